@@ -1,0 +1,105 @@
+"""One object of each public type, and what a user would do with it.
+
+`tests/stored/pickles-1.0/` has each as release 1.0 pickled it, fresh and after that use.
+"""
+
+from collections.abc import Callable
+from dataclasses import astuple, dataclass
+
+import numpy as np
+
+import spectral
+from spectral import Gate, exact, montecarlo, precise, ring
+
+SIDES = {"rho_left": "1/2", "rho_right": "1/3", "mu_left": "1/4", "mu_right": "-1/5"}
+QUENCH = {"rho": "1/3", "mu_left": "-1/5", "mu_right": "1/5"}
+RULE = (0, 2, 1, 6, 4, 7, 8, 5, 3)
+
+
+@dataclass(frozen=True)
+class Sample:
+    make: Callable
+    use: Callable
+
+
+def use_gate(gate):
+    moved = spectral.evolve("+-0+-00+", 3, gate=gate, rng=1)
+    return gate.images, gate.matrix, gate.satisfies_yang_baxter(), repr(gate), moved
+
+
+def use_blocks(blocks):
+    return blocks.a, blocks.b, blocks.c, blocks.bands([0.1, 0.2]), blocks.to_sparse(3).toarray()
+
+
+def use_truncated(step):
+    return (
+        step.support,
+        step.gate,
+        step.dimension,
+        step.strings,
+        step.matrix(0.3),
+        step.operator(0.3) @ np.arange(step.dimension),
+        step.resonances(0.3, 2),
+        len(step.conserved_charges()),
+        step.structure_factor(0.3, 2),
+    )
+
+
+def use_transfer(law):
+    return law.pmf([-2, 0, 3]), law.logpmf(7), law.cumulants(4), law.log_mgf([0.1, -2]), repr(law)
+
+
+def use_sector(sector):
+    return (
+        (sector.n, sector.plus, sector.minus, sector.momentum, sector.dimension),
+        sector.configurations(),
+        sector.index("+-0+00"),
+        sector.basis().toarray(),
+        sector.propagator().toarray(),
+    )
+
+
+def use_number(number):
+    return str(number), repr(number), f"{number}", complex(1 - number)
+
+
+def use_operator(operator):
+    vector = np.arange(operator.shape[0])
+    return operator @ vector, operator.T @ vector
+
+
+SAMPLES = {
+    "gate_hard_core": Sample(Gate.hard_core, use_gate),
+    "gate_tunnelling": Sample(lambda: Gate.hard_core(0.25), use_gate),
+    "gate_permutation": Sample(lambda: Gate.from_permutation(RULE), use_gate),
+    "blocks": Sample(lambda: spectral.blocks(rho="1/3"), use_blocks),
+    "blocks_complex": Sample(lambda: spectral.BlockTridiagonal([[1j]], [[2]], [[3]]), use_blocks),
+    "truncated": Sample(lambda: spectral.truncated_propagator(support=2), use_truncated),
+    "truncated_tunnelling": Sample(
+        lambda: spectral.truncated_propagator(support=3, gate=Gate.hard_core(0.4), max_bytes=2**25),
+        use_truncated,
+    ),
+    "charge_transfer": Sample(lambda: spectral.charge_transfer(12, **SIDES), use_transfer),
+    "half_step": Sample(lambda: spectral.current_half_step(4, rho=0.3, mu=0.1), astuple),
+    "survey_record": Sample(
+        lambda: next(iter(list(spectral.survey([Gate.from_permutation(RULE)], support=2)))),
+        lambda record: (record.gate, record.conserved_count, record.resonance, record.error),
+    ),
+    "ring_sector": Sample(lambda: ring.Sector(6, plus=2, minus=1), use_sector),
+    "ring_sector_momentum": Sample(lambda: ring.Sector(6, plus=2, minus=1, momentum=1), use_sector),
+    "ring_spectrum": Sample(lambda: ring.spectrum(6), astuple),
+    "ring_operator": Sample(lambda: ring.operator(4), use_operator),
+    "ring_operator_tunnelling": Sample(
+        lambda: ring.operator(4, gate=Gate.hard_core(0.25)), use_operator
+    ),
+    "exact_charge_transfer": Sample(
+        lambda: exact.charge_transfer(6, **SIDES),
+        lambda law: (law.pmf([-2, 0, 3]), law.cumulants(4), repr(law)),
+    ),
+    "estimate": Sample(
+        lambda: montecarlo.profile([0, 1], 3, **QUENCH, samples=100, rng=1), astuple
+    ),
+    "precise_real": Sample(lambda: precise.profile(1, 2, **QUENCH, digits=40), use_number),
+    "precise_complex": Sample(lambda: precise.bands(2, rho="1/4", digits=30)[0], use_number),
+    "precise_erf_report": Sample(lambda: precise.check_erf([10, 40], **QUENCH, digits=15), str),
+}

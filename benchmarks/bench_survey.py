@@ -6,7 +6,7 @@ import numpy as np
 
 import spectral
 from benchmarks.harness import Row, best_times
-from tests.bloch.exact_strings import exact_findings
+from tests.bloch.truncated.exact_strings import exact_findings
 
 RULES = [(0, *images) for images in permutations(range(1, 9))]
 

@@ -1,5 +1,7 @@
 """``python -m spectral``."""
 
+from __future__ import annotations
+
 from spectral.cli.main import main
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ def current_names():
         else:
             yield name
     for name in COMMANDS:
-        options = import_module(f"spectral.cli.{name}").command.params
+        options = import_module(f"spectral.cli.commands.{name}").command.params
         yield " ".join(["spectral", name, *(flag for option in options for flag in option.opts)])
 
 

@@ -9,11 +9,11 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike, NDArray
 
-from spectral.bloch.labels import follow_bands, order_by_modulus
 from spectral.common.arrays import MAX_RESULT_SIZE, Complexes, Floats, Numbers, floats
-from spectral.common.chunks import in_chunks
 from spectral.common.memory import MAX_BYTES, check_memory
 from spectral.common.scalars import Number, show, whole_number
+from spectral.numerics.band_order import follow_bands, order_by_modulus
+from spectral.numerics.chunks import in_chunks
 
 Block = NDArray[np.float64 | np.complex128]
 

@@ -3,6 +3,8 @@
 With s = sin(k/2), c = cos(k/2) and q = √(r² − p²s²), the bands are λ₁,₂ = (pc ± q)².
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -11,9 +13,9 @@ import numpy as np
 
 from spectral.bloch.block_tridiagonal import BlockTridiagonal
 from spectral.common.arrays import Complexes, Floats, Numbers, floats
-from spectral.common.chunks import in_chunks
 from spectral.common.scalars import Number
 from spectral.model.parameters import Rates, read_rates, scalar_rates
+from spectral.numerics.chunks import in_chunks
 
 
 def blocks(*, rho: Number, tunnelling: Number = 0) -> BlockTridiagonal:

@@ -1,5 +1,7 @@
 """Where a command's tasks run: in this process, in several, or on the user's Dask cluster."""
 
+from __future__ import annotations
+
 import multiprocessing
 import os
 import signal

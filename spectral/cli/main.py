@@ -1,5 +1,7 @@
 """The `spectral` command: finding a subcommand, and turning its end into an exit status."""
 
+from __future__ import annotations
+
 import contextlib
 import io
 import os
@@ -40,7 +42,7 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             ctx.fail(f"there is no command {cmd_name!r}: choose from {', '.join(COMMANDS)}")
-        command: click.Command = import_module(f"spectral.cli.{cmd_name}").command
+        command: click.Command = import_module(f"spectral.cli.commands.{cmd_name}").command
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

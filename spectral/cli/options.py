@@ -3,6 +3,8 @@
 Numbers stay text here. The library reads them exactly, and words the errors.
 """
 
+from __future__ import annotations
+
 import sys
 from collections.abc import Callable
 from pathlib import Path

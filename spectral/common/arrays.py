@@ -4,6 +4,8 @@ A scalar comes back as a `numpy.float64`, which has an array's attributes and co
 Arrays may be the caller's own, so they are never written to.
 """
 
+from __future__ import annotations
+
 import contextlib
 import math
 from collections.abc import Callable, Sequence

@@ -1,5 +1,7 @@
 """Importing the optional dependencies."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from contextlib import contextmanager
 

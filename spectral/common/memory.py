@@ -1,5 +1,7 @@
 """Refusing a result that would not fit, before anything is allocated."""
 
+from __future__ import annotations
+
 import math
 
 from spectral.common.scalars import whole_number

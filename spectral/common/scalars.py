@@ -1,5 +1,7 @@
 """Reading one argument exactly: a number, a switch or a choice."""
 
+from __future__ import annotations
+
 import math
 import re
 import reprlib

@@ -1,5 +1,7 @@
 """Running a stream of tasks on threads or on any executor, with the results in order."""
 
+from __future__ import annotations
+
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor

@@ -1,5 +1,7 @@
 """The distribution of the charge that crosses the wall, in fractions."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from fractions import Fraction

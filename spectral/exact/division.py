@@ -1,5 +1,7 @@
 """The one division at the end, without the quadratic cost of Euclid's algorithm."""
 
+from __future__ import annotations
+
 import math
 import numbers
 from fractions import Fraction

@@ -3,6 +3,8 @@
 The cost follows the length of the integers, so the limits count decimal digits.
 """
 
+from __future__ import annotations
+
 import math
 from fractions import Fraction
 

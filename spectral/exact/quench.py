@@ -1,5 +1,7 @@
 """The profile after a quench, its kernel and γ, in fractions."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from fractions import Fraction
@@ -234,7 +236,7 @@ class _Mixture(NamedTuple):
     @classmethod
     def of(
         cls, far: Fraction, ahead: Fraction, level: Fraction, alpha: Fraction, beta: Fraction
-    ) -> "_Mixture":
+    ) -> _Mixture:
         weights, scale = over_one_denominator(far, ahead, level)
         return cls(far, weights, scale, math.lcm(scale, alpha.denominator, beta.denominator))
 

@@ -13,6 +13,8 @@ T(a,b) = P(Z ≥ 1) follows by conditioning on the last trial of each binomial:
 A chance at (a, b) is kept as its numerator over den(α)^a·den(β)^b, so every division is exact.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import lru_cache

@@ -1,5 +1,7 @@
 """The correlations of current and charge in equilibrium, in fractions."""
 
+from __future__ import annotations
+
 from fractions import Fraction
 from typing import Any
 

@@ -1,5 +1,7 @@
 """The paper's basis of the observables of one site, and its dual."""
 
+from __future__ import annotations
+
 import sys
 from fractions import Fraction
 

@@ -1,5 +1,7 @@
 """Configurations of a ring: reading them, writing them, and their digits in base 3."""
 
+from __future__ import annotations
+
 from typing import Any, TypeAlias
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The checks of x, t, ρ, μ and Γ that all routes share, and the rates r and p."""
 
+from __future__ import annotations
+
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -16,8 +18,8 @@ from spectral.common.arrays import (
     to_floats,
     whole_numbers,
 )
-from spectral.common.error_free import two_product, two_sum
 from spectral.common.scalars import decimal_rational, rational, show, whole_number
+from spectral.numerics.error_free import two_product, two_sum
 
 MAX_TIME = 10**15
 """Up to here every whole number that the light cone needs is a double."""

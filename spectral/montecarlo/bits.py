@@ -1,5 +1,7 @@
 """Planes of bits, with a row for each cell and a bit for each sample: making and reading them."""
 
+from __future__ import annotations
+
 import math
 from fractions import Fraction
 from functools import lru_cache

@@ -1,5 +1,7 @@
 """Correlations in equilibrium, on rings so long that nothing can go around them."""
 
+from __future__ import annotations
+
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from fractions import Fraction

@@ -5,6 +5,8 @@ would miss a change in a function that it calls. Inner loops run over slices fro
 an index that might be negative keeps them from vectorising.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any, TypeAlias, TypeVar, cast
 

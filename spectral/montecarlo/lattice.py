@@ -6,6 +6,8 @@ moves nothing. In layer l the right mover i meets the left mover i + l, and afte
 holds the right mover x − t and the left mover x + t.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from fractions import Fraction
 

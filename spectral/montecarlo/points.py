@@ -1,5 +1,7 @@
 """The cells and the times at which a simulation measures."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 

@@ -1,5 +1,7 @@
 """The charge profile after two halves of the line are joined."""
 
+from __future__ import annotations
+
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from fractions import Fraction

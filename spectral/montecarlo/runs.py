@@ -4,6 +4,8 @@ The division and the seeds depend on the question alone, and results are gathere
 why one seed gives the same bits whatever runs the tasks.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from contextlib import closing

@@ -1,5 +1,7 @@
 """What all pictures share: the axes to draw on, the colours, and how numbers are set."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import NamedTuple
 

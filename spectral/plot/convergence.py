@@ -1,5 +1,7 @@
 """The distance of the profile from each form of the erf, against time."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from typing import SupportsFloat
 

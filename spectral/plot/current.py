@@ -1,5 +1,7 @@
 """The picture of the current's autocorrelation."""
 
+from __future__ import annotations
+
 from matplotlib.ticker import MaxNLocator
 
 from spectral.common.arrays import Floats

@@ -1,5 +1,7 @@
 """The picture of the bands."""
 
+from __future__ import annotations
+
 from itertools import cycle
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The picture of the profile."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -9,10 +11,10 @@ from spectral.common.arrays import Floats, Integers, Numbers
 from spectral.common.scalars import Number, one_or_many, rational, switch
 from spectral.model.parameters import scalar_time
 from spectral.plot.canvas import COLOURS, Axes, Drawing, add_drawing, axes, typeset
-from spectral.transport import quench
-from spectral.transport.asymptotics import erf_profile
-from spectral.transport.junction import junction_profile
-from spectral.transport.window import front_window, scaled_position, thinned
+from spectral.transport.junction.profile import junction_profile
+from spectral.transport.quench import profile as quench
+from spectral.transport.quench.asymptotics import erf_profile
+from spectral.transport.quench.window import front_window, scaled_position, thinned
 
 MAX_TIMES = 100
 _MOST_MARKERS = 30

@@ -1,5 +1,7 @@
 """The history of a ring, as a picture of space and time."""
 
+from __future__ import annotations
+
 from spectral.model.configurations import Configuration, read_configuration
 from spectral.plot.canvas import COLOURS, Axes, axes
 

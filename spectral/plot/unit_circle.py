@@ -1,12 +1,14 @@
 """The spectrum of a ring, on the unit circle."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
 
 from spectral.common.scalars import show
 from spectral.plot.canvas import GUIDE, Axes, axes
-from spectral.ring.eigenvalues import Spectrum
+from spectral.ring.cycles.eigenvalues import Spectrum
 
 _MOST_OUTLINED_POINTS = 300
 _MOST_VECTOR_POINTS = 5000

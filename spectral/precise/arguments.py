@@ -1,5 +1,7 @@
 """Reading the arguments of this route, and its limits."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass

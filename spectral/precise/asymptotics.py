@@ -1,5 +1,7 @@
 """The paper's erf, and its corrections to any order in 1/t."""
 
+from __future__ import annotations
+
 import math
 from fractions import Fraction
 from functools import cache
@@ -7,6 +9,7 @@ from typing import Any
 
 from spectral.common.arrays import Numbers
 from spectral.common.scalars import Number, show, whole_number
+from spectral.numerics.series import Series
 from spectral.precise.arguments import (
     Quench,
     check_diffusive,
@@ -20,7 +23,6 @@ from spectral.precise.arguments import (
 from spectral.precise.expansion import correction, hermite_coefficients
 from spectral.precise.intervals import Context, Interval, erf, erfc, interval, precision, refine
 from spectral.precise.results import Real
-from spectral.precise.series import Series
 
 MAX_ORDER = 50
 MAX_EXPONENT_DIGITS = 1000

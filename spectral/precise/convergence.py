@@ -1,5 +1,7 @@
 """How fast the profile approaches the erf."""
 
+from __future__ import annotations
+
 import math
 import statistics
 from collections.abc import Callable

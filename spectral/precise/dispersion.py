@@ -1,5 +1,7 @@
 """The two bands, to any number of digits."""
 
+from __future__ import annotations
+
 from fractions import Fraction
 from typing import Any
 

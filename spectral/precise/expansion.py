@@ -9,11 +9,13 @@ factor s is a derivative −d²/dX² of the normal distribution function, so it 
 polynomial.
 """
 
+from __future__ import annotations
+
 import math
 from fractions import Fraction
 
+from spectral.numerics.series import Series, logarithm, product, quotient, square_root
 from spectral.precise.intervals import Context, Interval, interval
-from spectral.precise.series import Series, logarithm, product, quotient, square_root
 
 
 def hermite_coefficients(iv: Context, r: Fraction, t: int, order: int) -> Series:

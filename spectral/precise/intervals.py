@@ -4,6 +4,8 @@ Every formula of this route gives an interval that holds the true value. Cancell
 wide interval, and `refine` answers it with more working precision.
 """
 
+from __future__ import annotations
+
 import math
 import threading
 from collections.abc import Callable, Iterator, Sequence

@@ -1,5 +1,7 @@
 """Two measurements of γ. Neither knows its formula, so that their agreement with it is a check."""
 
+from __future__ import annotations
+
 import math
 from fractions import Fraction
 from typing import Any

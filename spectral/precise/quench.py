@@ -1,5 +1,7 @@
 """The profile and the kernel, to any number of digits."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from spectral.common.arrays import Numbers

@@ -8,6 +8,8 @@ midpoint rule: it aliases the tails of the tilted Z, and it leaves out the nodes
 |F(ye^{iθ})/F(y)| ≤ exp(−2σ² sin²(θ/2)) is negligible. At most two nodes a digit remain, at any t.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,12 +1,12 @@
 """All 3^n states of a ring: the brute force that the other routes are checked against."""
 
-from spectral.ring.cycles import cycle_counts
-from spectral.ring.eigenvalues import Spectrum, spectrum
+from spectral.ring.cycles.counts import cycle_counts
+from spectral.ring.cycles.eigenvalues import Spectrum, spectrum
+from spectral.ring.cycles.orbits import orbit
 from spectral.ring.indexing import configuration, index
-from spectral.ring.matrices import layers, local_propagator, propagator, shift
-from spectral.ring.matrix_free import expectation, operator
-from spectral.ring.one_cycle import orbit
-from spectral.ring.sectors import Sector
+from spectral.ring.sectors.sector import Sector
+from spectral.ring.step.matrices import layers, local_propagator, propagator, shift
+from spectral.ring.step.matrix_free import expectation, operator
 from spectral.ring.vectors import basis_string, charge, current, product_state
 
 __all__ = [

@@ -1,5 +1,7 @@
 """Between configurations and the rows of the matrices."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

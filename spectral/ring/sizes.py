@@ -1,5 +1,7 @@
 """The size of a ring, and the memory that its vectors and matrices take."""
 
+from __future__ import annotations
+
 import math
 from typing import Any
 

@@ -1,5 +1,7 @@
 """States and observables of a ring, as vectors over its configurations."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from functools import reduce
 from typing import Any

@@ -1,5 +1,7 @@
 """The conserved charges and the leading resonance of many gates."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Generator, Iterable, Iterator, Sized
 from concurrent.futures import Executor
 from contextlib import closing
@@ -9,18 +11,18 @@ from itertools import islice
 
 import numpy as np
 
-from spectral.bloch import strings
-from spectral.bloch.eigenvalues import settle, two_spectra
-from spectral.bloch.fixed_vectors import count_fixed
-from spectral.bloch.string_spectrum import (
+from spectral.bloch.truncated import strings
+from spectral.bloch.truncated.eigenvalues import settle, two_spectra
+from spectral.bloch.truncated.fixed_vectors import count_fixed
+from spectral.bloch.truncated.propagator import read_support, read_uniform_gate
+from spectral.bloch.truncated.spectrum import (
     DENSE_SUPPORT,
     eigenvalue_vectors,
     eigenvalues,
     fixed_vectors,
     reserve,
 )
-from spectral.bloch.string_step import StringStep
-from spectral.bloch.truncated import read_support, read_uniform_gate
+from spectral.bloch.truncated.step import StringStep
 from spectral.common.arrays import Complexes
 from spectral.common.memory import MAX_BYTES, read_max_bytes
 from spectral.common.progress import progress_bar

@@ -1,5 +1,7 @@
 """The argument from the rule to the erf, as a chain of comparisons between independent routes."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -15,7 +17,7 @@ from spectral.model.gate import Gate
 from spectral.model.parameters import exact_probability, exact_rate
 from spectral.precise.arguments import MAX_TIME, check_diffusive
 from spectral.precise.asymptotics import variance
-from spectral.transport.quench import profile
+from spectral.transport.quench.profile import profile
 
 DIGITS = 50
 POWERS = {"paper": -0.5, "centred": -1.0, "corrected": -2.0}
@@ -46,7 +48,7 @@ class Chain:
     tunnelling: Fraction
 
     @classmethod
-    def read(cls, rho: object, tunnelling: object) -> "Chain":
+    def read(cls, rho: object, tunnelling: object) -> Chain:
         """Check the arguments, before any work is done."""
         chain = cls(exact_probability(rho, "rho"), exact_probability(tunnelling, "tunnelling"))
         check_diffusive(chain.r, "to verify", "choose an r between 0 and 1")

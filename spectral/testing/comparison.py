@@ -1,5 +1,7 @@
 """A simulator's values beside the exact ones, and how far the two may be apart."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,7 +13,7 @@ import numpy as np
 from spectral.common.arrays import Floats, floats
 from spectral.common.scalars import rational, show, whole_number
 from spectral.model.parameters import scalar_mean_charge, scalar_probability
-from spectral.transport.quench import profile, site_profile
+from spectral.transport.quench.profile import profile, site_profile
 
 ATOL = 1e-12
 ALPHA = 1e-6

@@ -1,5 +1,7 @@
 """Refusing data that agree with the exact profile only because they could not disagree."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The usual mistakes in simulating a quench, and which of them fits the data."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction

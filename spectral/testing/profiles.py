@@ -1,5 +1,7 @@
 """Judging a simulator's charge profile."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from spectral.common.arrays import Floats, Numbers, broadcast_shape, first, floats

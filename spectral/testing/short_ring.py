@@ -1,5 +1,7 @@
 """Recognising the second wall, where the two halves of a ring meet again."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from spectral.common.arrays import Floats

@@ -1,5 +1,7 @@
 """The usual mistakes in writing a step, and which of them fits the results."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import TypeAlias

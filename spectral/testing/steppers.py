@@ -1,5 +1,7 @@
 """Judging a simulator's step on every configuration of a small ring."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
 import numpy as np

@@ -51,7 +51,7 @@ def test_a_dash_is_standard_output(cli):
 
 
 def test_a_fault_of_ours_is_not_a_failed_check(cli, monkeypatch):
-    monkeypatch.setattr("spectral.cli.bands.bands", None)
+    monkeypatch.setattr("spectral.cli.commands.bands.bands", None)
     run = cli("bands --rho 0.3")
     assert run.status == 70
     assert "Traceback" in run.err

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spectral.common.arrays import broadcast_shape, floats, reals, whole_numbers
-from spectral.common.chunks import in_chunks
-from spectral.common.error_free import two_product, two_sum
+from spectral.numerics.chunks import in_chunks
+from spectral.numerics.error_free import two_product, two_sum
 
 
 def test_a_mixed_list_keeps_each_number_as_it_is():

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from spectral import Gate, survey, truncated_propagator
-from spectral.bloch import string_spectrum
+from spectral.bloch.truncated import spectrum as string_spectrum
 from spectral.studies import rule_survey
-from tests.bloch.exact_strings import exact_findings
-from tests.bloch.sample_gates import CHAOTIC, SWAP, random_mixture, random_permutation
+from tests.bloch.truncated.exact_strings import exact_findings
+from tests.bloch.truncated.sample_gates import CHAOTIC, SWAP, random_mixture, random_permutation
 
 GATES = [random_permutation(seed) for seed in range(20)]
 

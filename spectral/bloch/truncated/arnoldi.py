@@ -1,0 +1,207 @@
+"""The leading eigenvalues of an operator that is too large to form, by ARPACK.
+
+A small residual proves little for an operator that is not normal, so two searches from different
+starts must agree on the values. If they differ in the vectors, an eigenvalue is degenerate, for one
+Krylov space holds only one of its copies. Then ARPACK runs again, with all that it has found
+projected out, until it finds nothing more that ranks among the wanted.
+"""
+
+from __future__ import annotations
+
+import inspect
+from typing import Any
+
+import numpy as np
+import scipy
+
+from spectral.bloch.truncated.eigenvalues import (
+    AGREEMENT,
+    STEADY,
+    Wanted,
+    distances,
+    gathered,
+    ranked,
+    without_dust,
+)
+from spectral.bloch.truncated.step import WORK_VECTORS, Map, StringStep
+from spectral.common.arrays import Complexes
+
+RESIDUAL = 1e-13
+"""The largest residual of a vector that is accepted."""
+MAX_RESTARTS = 60
+MAX_ATTEMPTS = 4
+"""How often the two searches may disagree."""
+SPARE_VALUES = 24
+"""How many eigenvalues a search may hold beyond the caller's estimate."""
+
+# The spectrum is a crowded disc. A power spreads its rim out and saves most of ARPACK's own work,
+# but it buries small eigenvalues and merges those that differ by a root of unity.
+_POWERS = (7, 1)
+
+
+def vectors_needed(count: int) -> int:
+    """The memory of `leading_by_arnoldi`, in vectors."""
+    size = _round_size(count)
+    bases = 2 * (_capacity(count) + size) + MAX_ATTEMPTS * size  # A basis is copied as it grows.
+    return bases + _krylov_size(size, 1) + 3 * size + 3 * WORK_VECTORS
+
+
+def leading_by_arnoldi(step: StringStep, wanted: Wanted, count: int) -> Complexes:
+    """The wanted eigenvalues, which are at most about `count`, ranked, or a `LinAlgError`."""
+    search, witness = _Search(step, count, seed=1), _Search(step, count, seed=2)
+    search.deepen()
+    for _ in range(MAX_ATTEMPTS):
+        witness.deepen()
+        while not (search.has_passed(wanted) or search.contains(witness, wanted)):
+            search.deepen()
+        search.gather_ones(wanted)
+        values = ranked(gathered(search.values, witness.values))
+        values = values[: wanted(values)]
+        # The norm is at most 1, so on the unit circle a small residual is proof enough.
+        inside = values[abs(values) < 1 - 10 * RESIDUAL]
+        if np.all(distances(inside, gathered(witness.values, search.values)) <= AGREEMENT):
+            return without_dust(values)
+        if len(search.values) <= len(witness.values):
+            search.deepen()  # It may hold only a part of a Jordan block.
+    raise _not_converged("two searches disagree, as they do at a large Jordan block")
+
+
+class _Search:
+    """An invariant subspace that grows from the rim of the spectrum inwards."""
+
+    def __init__(self, step: StringStep, count: int, *, seed: int) -> None:
+        self.step = step
+        self.product = step.repeated()
+        self.count = count
+        self.rng = np.random.default_rng(seed)
+        self.basis = np.empty((0, step.dimension), np.complex128)  # Orthonormal rows.
+        self.diagonal = np.empty(0, np.complex128)  # Of the step, which is triangular on them.
+        self.values = self.diagonal  # Ranked.
+        self.beyond = np.inf + 0j  # The leading eigenvalue outside the last basis but one.
+
+    def has_passed(self, wanted: Wanted) -> bool:
+        """Whether the last round found nothing that ranks before a wanted eigenvalue."""
+        needed = wanted(self.values)
+        if needed > len(self.values) or np.isinf(self.beyond):
+            return False
+        last = self.values[needed - 1]
+        return bool(abs(ranked(np.array([last, self.beyond]))[0] - last) <= STEADY)
+
+    def contains(self, other: _Search, wanted: Wanted) -> bool:
+        """Whether another start led to the same wanted vectors, so that no copy is missing."""
+        needed = wanted(self.values)
+        if needed >= min(len(self.basis), len(other.basis)):
+            return False
+        rim = abs(self.values[needed - 1]) - STEADY
+        vectors = other.basis[abs(other.diagonal) >= rim]
+        lengths = [np.linalg.norm(self._outside(vector)) for vector in vectors]
+        return len(vectors) >= needed and bool(max(lengths) < 1e-7)
+
+    def deepen(self) -> None:
+        """Add the leading eigenvalues of what is left."""
+        if self._rest_is_nilpotent():
+            self.values = np.append(ranked(self.diagonal), np.zeros(self.count + 1))
+            self.beyond = 0j
+            return
+        self.beyond = self._add(self.product)
+
+    def gather_ones(self, wanted: Wanted) -> None:
+        """Let the eigenvalue 1 come first, where the unit circle has more than are wanted."""
+        while wanted(self.values) <= len(self.values):
+            last = self.values[wanted(self.values) - 1]
+            if abs(last) < 1 - STEADY or abs(last - 1) <= STEADY:
+                return
+            if abs(self._add(lambda vector: (vector + self.product(vector)) / 2) - 1) > STEADY:
+                return
+
+    def _add(self, function: Map) -> complex:
+        """Add the vectors that lead for a function of the step, and give the first eigenvalue."""
+        if len(self.basis) >= _capacity(self.count):
+            raise _not_converged(f"{len(self.basis)} eigenvalues were not enough to rank them")
+        for power in _POWERS:
+            if len(found := self._accept(self._eigenvectors(function, power))):
+                self.diagonal = np.append(self.diagonal, found)
+                self.values = ranked(self.diagonal)
+                return complex(ranked(found)[0])
+        raise _not_converged(f"ARPACK found no eigenvector with a residual under {RESIDUAL}")
+
+    def _outside(self, vector: Complexes) -> Complexes:
+        if not len(self.basis):
+            return vector
+        # einsum stays on one thread. NumPy's and SciPy's BLAS would fight over the cores.
+        overlaps = np.einsum("ij,j", self.basis, vector.conj()).conj()
+        outside: Complexes = vector - np.einsum("i,ij", overlaps, self.basis)
+        return outside
+
+    def _random_vector(self) -> Complexes:
+        return self._outside(self.rng.standard_normal(2 * self.step.dimension).view(np.complex128))
+
+    def _rest_is_nilpotent(self) -> bool:
+        """Whether a random vector dies exactly, as it does if every string outgrows the support."""
+        vector = self._random_vector()
+        for _ in range(2 * self.step.support):
+            vector = self._outside(self.product(vector))
+            if not vector.any():
+                return True
+            vector = vector / abs(vector).max()
+        return False
+
+    def _eigenvectors(self, function: Map, power: int) -> Complexes:
+        def powered(vector: Complexes) -> Complexes:
+            vector = vector.ravel()
+            for _ in range(power):
+                vector = function(vector)
+            return self._outside(vector)
+
+        linalg, size = scipy.sparse.linalg, _round_size(self.count)
+        # Since 1.17 SciPy draws the vectors for a restart from fresh entropy, unless it gets rng.
+        takes_rng = "rng" in inspect.signature(linalg.eigs).parameters
+        seed: dict[str, Any] = {"rng": self.rng} if takes_rng else {}
+        try:
+            values, vectors = linalg.eigs(
+                linalg.LinearOperator((self.step.dimension,) * 2, powered, dtype=np.complex128),
+                size,
+                v0=self._random_vector(),
+                ncv=_krylov_size(size, power),
+                maxiter=MAX_RESTARTS,
+                tol=1e-14,
+                **seed,
+            )
+        except linalg.ArpackError:  # What has converged need not be what leads.
+            return self.basis[:0]
+        return np.asarray(vectors.T[np.argsort(-abs(values))], np.complex128)
+
+    def _accept(self, candidates: Complexes) -> Complexes:
+        """Add the candidates to the basis up to the first bad one, and give their eigenvalues."""
+        found = []
+        for candidate in candidates:
+            vector = self._outside(self._outside(candidate))
+            if not (length := np.linalg.norm(vector)) > 1e-8:
+                break
+            vector = vector / length
+            image = self._outside(self.product(vector))
+            value = np.vdot(vector, image)
+            if np.linalg.norm(image - value * vector) > RESIDUAL:
+                break
+            self.basis = np.vstack([self.basis, vector])
+            found.append(value)
+        return np.array(found, np.complex128)
+
+
+def _round_size(count: int) -> int:
+    return count + 2
+
+
+def _krylov_size(size: int, power: int) -> int:
+    return 2 * size + (14 if power > 1 else 44)
+
+
+def _capacity(count: int) -> int:
+    return 3 * count + SPARE_VALUES
+
+
+def _not_converged(reason: str) -> np.linalg.LinAlgError:
+    return np.linalg.LinAlgError(
+        f"the eigenvalues have not converged, since {reason}: ask for fewer, or use a support "
+        "that is small enough for the dense solver"
+    )

@@ -1,0 +1,85 @@
+"""`spectral ring`: the dimension, the cycles and the spectrum of a ring, and its matrix."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+from scipy import sparse
+
+from spectral.cli import options
+from spectral.cli.files import new_figure, replacing, save_figure
+from spectral.cli.tables.writing import Columns, write_table
+from spectral.common.memory import MAX_BYTES
+from spectral.model.gate import Gate
+from spectral.ring.cycles.counts import cycle_counts
+from spectral.ring.cycles.eigenvalues import Spectrum, spectrum_of_cycles
+from spectral.ring.sizes import read_sites
+from spectral.ring.step.matrices import propagator
+
+_BYTES_A_ROW = 800  # Of the table, beside a count of up to n/2 digits that is held twice.
+
+
+@click.command()
+@options.number("-n", required=True, help="The number of sites, which is even.")
+@options.tunnelling
+@options.number("--max-bytes", default=str(MAX_BYTES), help="The most memory to take.")
+@options.table_format
+@options.file_to_write(
+    "--output", help="Save the matrix U if the name ends in .npz, and otherwise the table."
+)
+@options.plot
+def command(
+    n: str,
+    tunnelling: str,
+    max_bytes: str,
+    table_format: str | None,
+    output: Path | None,
+    plot: Path | None,
+) -> None:
+    """The dimension, the cycles and the exact spectrum of the propagator U of a ring.
+
+    The table has a row for the dimension, one for each length of cycle, and one for each distinct
+    eigenvalue, whose phase is a fraction of a turn. --output U.npz saves U for
+    scipy.sparse.load_npz. With a tunnelling between 0 and 1, U has no cycles and can only be saved.
+    """
+    sites, gate = read_sites(n), Gate.hard_core(tunnelling)
+    matrix_file = output if output is not None and output.suffix.lower() == ".npz" else None
+    if gate.images is None and (matrix_file is None or plot is not None):
+        raise ValueError(
+            f"with --tunnelling {tunnelling} U is no permutation, and has no exact spectrum to "
+            "print or plot: save it with --output U.npz alone, or use ring.Sector in Python"
+        )
+    figure = None if plot is None else new_figure(plot, size=(4.8, 3.8))
+
+    matrix = None if matrix_file is None else propagator(sites, gate=gate, max_bytes=max_bytes)
+    counts, spectrum = {}, None
+    if gate.images is not None:
+        counts = cycle_counts(sites, gate=gate, max_bytes=max_bytes)
+        spectrum = spectrum_of_cycles(counts, max_bytes, extra_bytes=_BYTES_A_ROW + sites)
+
+    if matrix_file is not None and matrix is not None:
+        with replacing(matrix_file) as stream:
+            sparse.save_npz(stream, matrix, compressed=False)
+    if plot is not None and figure is not None and spectrum is not None:
+        from spectral.plot import unit_circle
+
+        unit_circle.spectrum(spectrum, ax=figure.subplots())
+        save_figure(figure, plot)
+    write_table(_table(3**sites, counts, spectrum), table_format, None if matrix_file else output)
+
+
+def _table(dimension: int, counts: dict[int, int], spectrum: Spectrum | None) -> Columns:
+    rows: list[tuple[Any, ...]] = [("dimension", None, None, None, None, dimension)]
+    rows += [("cycles", length, None, None, None, count) for length, count in counts.items()]
+    if spectrum is not None:
+        values = spectrum.eigenvalues.tolist()
+        rows += [
+            ("eigenvalue", None, phase, value.real, value.imag, count)
+            for phase, value, count in zip(
+                spectrum.phases, values, spectrum.multiplicities, strict=True
+            )
+        ]
+    names = ("quantity", "length", "phase", "real", "imag", "count")
+    return dict(zip(names, zip(*rows, strict=True), strict=True))

@@ -1,0 +1,15 @@
+"""How far a sum of independent trials strays from its mean."""
+
+from __future__ import annotations
+
+from typing import Any
+
+
+def bernstein_reach(log_odds: Any, variance: Any, growth: Any = 0.0) -> Any:
+    """The distance that is passed with a chance below exp(−log_odds), for floats or arrays.
+
+    The variance may be larger by `growth` for each unit of that distance.
+    """
+    slope = 1 / 3 + growth
+    # In this order infinite odds give an infinite reach, also with no variance.
+    return log_odds * slope + (log_odds * (log_odds * slope * slope + 2 * variance)) ** 0.5

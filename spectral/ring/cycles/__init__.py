@@ -1,0 +1,1 @@
+"""The cycles of a reversible gate, and the spectrum that they give."""

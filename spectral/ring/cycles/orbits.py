@@ -1,0 +1,97 @@
+"""Following one configuration around its cycle."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from spectral.common.memory import MAX_BYTES, check_memory, read_max_bytes
+from spectral.common.scalars import Number, show_limit
+from spectral.model.configurations import Charges, Configuration, read_configuration, to_digits
+from spectral.model.gate import HARD_CORE, Gate
+from spectral.ring.cycles.counts import read_reversible
+
+MAX_PERIOD = 10**6
+
+
+def orbit(
+    configuration: Configuration, *, gate: Gate | None = None, max_bytes: Number = MAX_BYTES
+) -> Charges:
+    """The configurations of one cycle of a permutation gate, in order from the given one.
+
+    The result has a row of charges for each step, so its length is the period. That is at most
+    n²/2 for the hard core, but may be near 3^n for another gate. The limit is a period of 10^6, or
+    one whose rows fill half of `max_bytes`. The hard core's period is known in advance. That of
+    another gate is refused only when the search has come so far.
+
+    Examples
+    --------
+    >>> from spectral import ring
+    >>> print(ring.orbit("+000"))
+    [[1 0 0 0]
+     [0 0 1 0]]
+    """
+    start, gate = read_configuration(configuration), read_reversible(gate)
+    if start.ndim > 1:
+        raise ValueError(
+            f"configuration has the shape {start.shape}, and each ring has its own period: "
+            "call once for each configuration"
+        )
+    assert gate.images is not None
+    fitting = read_max_bytes(max_bytes) // (2 * len(start))
+    longest = min(MAX_PERIOD, fitting)
+    at_least = _hard_core_period(start) if gate == HARD_CORE else 1
+    if at_least <= longest and (cycle := _follow(start, gate.images, longest)) is not None:
+        return cycle
+    period = max(at_least, longest + 1)
+    remedy = "use a smaller ring, or spectral.history for a part of the orbit"
+    if period <= MAX_PERIOD:
+        what = f"an orbit of {len(start)} sites and at least {period} steps"
+        check_memory(2 * period * len(start), max_bytes, what, remedy)
+    raise ValueError(
+        f"configuration does not come back within the limit of {show_limit(MAX_PERIOD)} steps: "
+        + remedy
+    )
+
+
+def _hard_core_period(start: Charges) -> int:
+    """Each time that the pattern of vacancies is back, the word of charges has turned."""
+    full = start != 0
+    g = _shortest_period((2 * full[0::2] + full[1::2]).astype(np.int8))
+    turn = int(np.count_nonzero(full[0 : 2 * g : 2]) - np.count_nonzero(full[1 : 2 * g : 2]))
+    word = _shortest_period(start[full]) if full.any() else 1
+    return g * word // math.gcd(word, turn)
+
+
+def _shortest_period(circle: Charges) -> int:
+    letters = circle.tobytes()
+    return (2 * letters).find(letters, 1)
+
+
+def _follow(start: Charges, images: Sequence[int], steps: int) -> Charges | None:
+    """The cycle, if it closes within so many steps.
+
+    A site is a hexadecimal digit, so that a byte is a pair and a layer is one `bytes.translate`.
+    On a small ring that takes a tenth of the time of any step made of NumPy calls.
+    """
+    pairs = np.array([16 * left + right for left in range(3) for right in range(3)], np.uint8)
+    layer = bytes.maketrans(pairs.tobytes(), pairs[list(images)].tobytes())
+    digits = to_digits(start)
+    first = cells = (16 * digits[0::2] + digits[1::2]).tobytes()
+    rows = bytearray()
+    for _ in range(steps):
+        rows += cells
+        sites = cells.translate(layer).hex()
+        sites = bytes.fromhex(sites[1:] + sites[0]).translate(layer).hex()
+        cells = bytes.fromhex(sites[-1] + sites[:-1])
+        if cells == first:
+            break
+    else:
+        return None
+    charges, cycle = np.array([0, 1, -1], np.int8), np.empty((len(rows), 2), np.int8)
+    for side, values in enumerate((charges.repeat(3), np.tile(charges, 3))):
+        table = bytes.maketrans(pairs.tobytes(), values.tobytes())
+        cycle[:, side] = np.frombuffer(rows.translate(table), np.int8)
+    return cycle.reshape(-1, len(start))

@@ -1,0 +1,1 @@
+"""The step of a ring, as a sparse matrix and without one."""

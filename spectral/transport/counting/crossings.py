@@ -1,0 +1,110 @@
+"""How many particles cross the wall: N = Binomial(t, ρ_L) − Binomial(t, ρ_R).
+
+Each step adds 1 to N with probability A, takes 1 with probability B, and leaves it with C. So
+
+    A(t−n+1)·P(n−1) = C·n·P(n) + B(t+n+1)·P(n+1),   P(−n) = (B/A)^n·P(n)
+
+For n > 0 every term is positive, which makes the recurrence stable from above down to 0.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from spectral.common.arrays import Floats
+from spectral.numerics.error_free import two_sum
+from spectral.numerics.logarithm import log_fraction
+
+
+class Direction(NamedTuple):
+    """One direction in which the particles may cross."""
+
+    chance: Fraction
+    """That one step adds a crossing in this direction: A or B."""
+    bias: Fraction
+    """The mean of what one crossing adds to the transferred charge: b_L or −b_R."""
+
+
+@dataclass(frozen=True)
+class Branch:
+    """The law of the number n = 0, 1, … of net crossings in one direction."""
+
+    bias: Fraction
+    log_p: Floats
+    """log P(n), which is finite from n = `least` on."""
+    slopes: Floats
+    """log P(n+1) − log P(n), with all its digits even where log P is huge."""
+    least: int
+
+    @property
+    def most(self) -> int:
+        return self.log_p.size - 1
+
+
+@dataclass(frozen=True)
+class Crossings:
+    """The law of N, with a branch for each direction that can occur, or one for two alike."""
+
+    log_p_zero: float
+    branches: list[Branch]
+    typical: float
+    """The root mean square of N."""
+
+
+def mean_and_variance(t: int, forth: Fraction, back: Fraction) -> tuple[Fraction, Fraction]:
+    """Of N, from the chances A and B."""
+    return t * (forth - back), t * (forth + back - (forth - back) ** 2)
+
+
+def tabulate(t: int, directions: tuple[Direction, Direction]) -> Crossings:
+    """The whole law, in time and memory of order t."""
+    forth, back = directions[0].chance, directions[1].chance
+    mean, variance = mean_and_variance(t, forth, back)
+    typical, idle = math.sqrt(mean**2 + variance), 1 - forth - back
+    possible = [direction for direction in sorted(directions, reverse=True) if direction.chance > 0]
+    if t == 0 or not possible:
+        return Crossings(0.0, [], typical)
+    if idle == 0:  # One side is full and the other empty.
+        log_p = np.append(np.full(t, -np.inf), 0.0)
+        return Crossings(-math.inf, [Branch(possible[0].bias, log_p, np.zeros(t), t)], typical)
+
+    coupling = float(forth * back / idle**2)
+    log_ratios = np.log(np.fromiter(_scaled_ratios(t, coupling), np.float64, t))[::-1]
+    slopes = [log_fraction(direction.chance / idle) - log_ratios for direction in possible]
+
+    # Sums that start at the mode stay small, and so accurate, wherever P matters.
+    mode = int(np.count_nonzero(slopes[0] > 0))
+    below = -_running_sum(slopes[0][:mode][::-1], 0.0)[::-1]
+    logs = [np.append(below[:-1], _running_sum(slopes[0][mode:], 0.0))]
+    logs += [_running_sum(slope, below[0]) for slope in slopes[1:]]
+    off_mode = [logs[0][:mode], logs[0][mode + 1 :], *(log[1:] for log in logs[1:])]
+    log_total = math.log1p(sum(np.exp(log[log > -700]).sum() for log in off_mode))
+    if directions[0] == directions[1]:  # Equal densities and opposite charges: half the work.
+        branches = [Branch(possible[0].bias, logs[0] + (math.log(2) - log_total), slopes[0], 1)]
+    else:
+        branches = [
+            Branch(direction.bias, log - log_total, slope, least=1)
+            for direction, log, slope in zip(possible, logs, slopes, strict=True)
+        ]
+    return Crossings(float(below[0]) - log_total, branches, typical)
+
+
+def _scaled_ratios(t: int, coupling: float) -> Iterator[float]:
+    """(A/C)·P(n−1)/P(n) for n = t … 1, which depends only on the coupling AB/C² ≤ ¼."""
+    ratio, after = math.inf, t + 1.0
+    for n in map(float, range(t, 0, -1)):
+        ratio = (n + coupling * (after + n) / ratio) / (after - n)
+        yield ratio
+
+
+def _running_sum(terms: Floats, start: float) -> Floats:
+    """start, start + terms[0], …, with the rounding of each addition put back."""
+    sums = np.cumsum(np.append(start, terms))
+    sums[1:] += np.cumsum(two_sum(sums[:-1], terms)[1])
+    return sums

@@ -1,0 +1,1 @@
+"""Starts with more than one density."""

@@ -1,0 +1,1 @@
+"""The profile after a quench at one density, and its limit for long times."""

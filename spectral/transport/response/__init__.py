@@ -1,0 +1,1 @@
+"""Correlations in equilibrium, and the transport coefficients."""

@@ -16,7 +16,7 @@ import pytest
 from tests.cluster import local_cluster
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SCHEDULER = "tcp://127.0.0.1:8786"
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 BLOCK = re.compile(r"^```(\w+)(?: file=(\S+)| (cluster))?\n(.*?)^```$", re.MULTILINE | re.DOTALL)

@@ -1,1 +1,1 @@
-"""What is studied: the parameters, the gate, the automaton and the local basis."""
+"""What is studied: the site, the gates, product states, observables and the automaton."""

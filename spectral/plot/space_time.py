@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from spectral.model.configurations import Configuration, read_configuration
+from spectral.model.site import CHARGED
 from spectral.plot.canvas import COLOURS, Axes, axes
 
 
@@ -23,7 +24,7 @@ def history(history: Configuration, *, ax: Axes | None = None) -> Axes:
     from matplotlib.patches import Patch
     from matplotlib.ticker import MaxNLocator
 
-    charges = read_configuration(history, "history")
+    charges = read_configuration(history, CHARGED, "history")
     if charges.ndim != 2 or not len(charges):
         raise ValueError(
             f"history has the shape {charges.shape}, and a picture needs rows of times and columns "

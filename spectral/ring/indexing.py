@@ -10,14 +10,8 @@ from numpy.typing import NDArray
 from spectral.common.arrays import Numbers, whole_numbers
 from spectral.common.memory import MAX_BYTES, check_memory
 from spectral.common.scalars import Number, is_sequence, show, whole_number
-from spectral.model.configurations import (
-    Charges,
-    Configuration,
-    Digits,
-    read_configuration,
-    to_charges,
-    to_digits,
-)
+from spectral.model.configurations import Configuration, read_configuration
+from spectral.model.site import CHARGED, Contents, Digits
 from spectral.ring.sizes import read_sites
 
 _DIGITS_IN_INT64 = 39
@@ -43,12 +37,12 @@ def index(configuration: Configuration) -> Any:
     >>> ring.index("+" + "0" * 49) == 3**49
     True
     """
-    digits = to_digits(read_configuration(configuration))
+    digits = CHARGED.to_digits(read_configuration(configuration, CHARGED))
     numbers = _from_digits(digits.reshape(-1, digits.shape[-1]))
     return int(numbers[0]) if digits.ndim == 1 else numbers.reshape(digits.shape[:-1])
 
 
-def configuration(index: Numbers, n: Number, *, max_bytes: Number = MAX_BYTES) -> Charges:
+def configuration(index: Numbers, n: Number, *, max_bytes: Number = MAX_BYTES) -> Contents:
     """The charges of the n sites in a row of the ring's matrices: the inverse of `index`.
 
     It is exact for any n. An array of indices gives the sites on a new last axis. The work takes
@@ -77,7 +71,7 @@ def configuration(index: Numbers, n: Number, *, max_bytes: Number = MAX_BYTES) -
         )
     digits = np.zeros((numbers.size, n), dtype=np.int8)
     _write_digits(numbers.reshape(-1), digits[:, n - width :])
-    return to_charges(digits).reshape(*numbers.shape, n)
+    return CHARGED.to_contents(digits).reshape(*numbers.shape, n)
 
 
 def _read_indices(value: object) -> NDArray[Any]:

@@ -13,8 +13,8 @@ from spectral.common.arrays import Floats, Numbers, rounded, whole_numbers
 from spectral.common.memory import MAX_BYTES
 from spectral.common.scalars import Number, show, switch, whole_number
 from spectral.model.basis import dual_state, observable
-from spectral.model.configurations import Charges
 from spectral.model.parameters import mean_charge, probability, scalar_probability
+from spectral.model.site import Contents
 from spectral.ring.sizes import check_vector, read_sites
 
 
@@ -160,14 +160,14 @@ def _tensor_product(sites: list[Floats]) -> Floats:
     return np.outer(_tensor_product(sites[:half]), _tensor_product(sites[half:])).ravel()
 
 
-def _site_charge(n: int, site: int) -> Charges:
+def _site_charge(n: int, site: int) -> Contents:
     """An array with an axis for each site, which is of length 1 where nothing depends on it."""
     shape = [3 if axis == site % n else 1 for axis in range(n)]
     return np.array([0, 1, -1], dtype=np.int8).reshape(shape)
 
 
-def _bond_current(n: int, site: int) -> Charges:
-    def moved(left: Charges, right: Charges) -> Charges:
+def _bond_current(n: int, site: int) -> Contents:
+    def moved(left: Contents, right: Contents) -> Contents:
         """The charge that a gate moves to the right."""
         return np.asarray((left - right) * (left * right == 0))
 
@@ -177,7 +177,7 @@ def _bond_current(n: int, site: int) -> Charges:
     return 2 * moved(left, right)
 
 
-def _over_ring(n: int, values: Charges) -> Floats:
+def _over_ring(n: int, values: Contents) -> Floats:
     # Filling in the last sites first gives the large copy long runs.
     tiled = np.broadcast_to(values, values.shape[:-6] + (3,) * min(n, 6))
     return np.broadcast_to(np.ascontiguousarray(tiled), (3,) * n).astype(float, order="C").ravel()

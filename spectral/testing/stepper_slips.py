@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from spectral.model.configurations import Charges, Digits, to_digits
+from spectral.model.site import CHARGED, Contents, Digits
 
 Bonds: TypeAlias = list[int]
 """The left sites of the gates, in the order in which they act."""
@@ -17,10 +17,10 @@ PROBES = 200
 """A slip must fit about so many configurations before it is tried on all."""
 
 
-def name_slip(starts: Charges, results: Charges, images: Sequence[int]) -> str | None:
+def name_slip(starts: Contents, results: Contents, images: Sequence[int]) -> str | None:
     """The fewest slips that together give all the results."""
     sites = starts.shape[1]
-    before, after = to_digits(starts), to_digits(results)
+    before, after = CHARGED.to_digits(starts), CHARGED.to_digits(results)
     if np.array_equal(before, after):
         return "nothing changes (return the new configuration, or update the array in place)"
     ends = [("", False), (f"the ends are open (the gate on ({sites - 1}, 0) is missing)", True)]

@@ -8,8 +8,9 @@ import numpy as np
 
 from spectral.common.scalars import Number, show
 from spectral.model.automaton import evolve
-from spectral.model.configurations import Charges, as_text, read_configuration, to_charges
+from spectral.model.configurations import read_configuration
 from spectral.model.gate import Gate, read_gate
+from spectral.model.site import CHARGED, Contents
 from spectral.ring.sizes import read_sites
 from spectral.testing.stepper_slips import name_slip
 
@@ -17,7 +18,7 @@ MAX_SITES = 12
 
 
 def assert_stepper(
-    step: Callable[[Charges], object], *, n: Number = 8, gate: Gate | None = None
+    step: Callable[[Contents], object], *, n: Number = 8, gate: Gate | None = None
 ) -> None:
     """Assert that your function makes one step of the automaton, from every configuration.
 
@@ -72,34 +73,36 @@ def assert_stepper(
         raise AssertionError(
             f"step is wrong for {wrong.size} of the {len(starts)} configurations of {sites} sites. "
             f"A smallest is\n"
-            f"  start     {as_text(starts[wrong[0]])}\n"
-            f"  expected  {as_text(expected[wrong[0]])}\n"
-            f"  got       {as_text(got[wrong[0]])}\n"
+            f"  start     {CHARGED.as_text(starts[wrong[0]])}\n"
+            f"  expected  {CHARGED.as_text(expected[wrong[0]])}\n"
+            f"  got       {CHARGED.as_text(got[wrong[0]])}\n"
             + ("None of the usual slips fits." if slip is None else f"Likely slip: {slip}.")
         )
 
 
-def _smallest_first(sites: int) -> Charges:
+def _smallest_first(sites: int) -> Contents:
     """All configurations by their number of particles, with those at the left end first."""
     digits = np.indices((3,) * sites, dtype=np.int8).reshape(sites, -1)[::-1].T
-    return to_charges(digits[np.argsort(np.count_nonzero(digits, axis=1), kind="stable")])
+    return CHARGED.to_contents(digits[np.argsort(np.count_nonzero(digits, axis=1), kind="stable")])
 
 
-def _run(step: Callable[[Charges], object], start: Charges) -> Charges:
+def _run(step: Callable[[Contents], object], start: Contents) -> Contents:
     __tracebackhide__ = True
     fresh = start.copy()
     try:
         result = step(fresh)
     except Exception as error:
-        error.add_note(f"step was given the configuration {as_text(start)}")
+        error.add_note(f"step was given the configuration {CHARGED.as_text(start)}")
         raise
     try:
-        charges = read_configuration(fresh if result is None else result, "the result")
+        charges = read_configuration(fresh if result is None else result, CHARGED, "the result")
     except (TypeError, ValueError) as error:
-        raise AssertionError(f"step gave no configuration for {as_text(start)}: {error}") from None
+        raise AssertionError(
+            f"step gave no configuration for {CHARGED.as_text(start)}: {error}"
+        ) from None
     if charges.shape != start.shape:
         raise AssertionError(
-            f"step gave the shape {charges.shape} for {as_text(start)}: "
+            f"step gave the shape {charges.shape} for {CHARGED.as_text(start)}: "
             f"return the {start.size} charges after the step, and nothing else"
         )
     return charges

@@ -28,7 +28,8 @@ from spectral.common.arrays import (
 from spectral.common.memory import MAX_BYTES, read_max_bytes
 from spectral.common.pickling import PickledAsFields
 from spectral.common.scalars import Number, rational, show, whole_number
-from spectral.model.gate import PAIRS, ROUNDING, Gate, read_gate
+from spectral.model.gate import ROUNDING, Gate, read_gate
+from spectral.model.site import CHARGED
 
 if TYPE_CHECKING:
     from scipy.sparse.linalg import LinearOperator
@@ -262,7 +263,7 @@ def read_uniform_gate(gate: Gate | None) -> Gate:
         for column in np.flatnonzero(abs(sums - 1) > ROUNDING):
             raise ValueError(
                 f"gate does not keep the uniform state, in which the strings are orthogonal: the "
-                f"column of the pair {PAIRS[column]} sums to {show(sums[column])}. Pass a doubly "
+                f"column of the pair {CHARGED.pair_name(int(column))} sums to {show(sums[column])}. Pass a doubly "
                 "stochastic gate, whose columns sum to 1, or study this one with spectral.ring"
             )
     return gate

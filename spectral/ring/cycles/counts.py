@@ -49,7 +49,7 @@ def cycle_counts(
     """
     n, gate = read_sites(n), read_reversible(gate)
     max_bytes = read_max_bytes(max_bytes)
-    if gate == HARD_CORE:
+    if gate == HARD_CORE.within:
         states = _hard_core_periods(read_sites(n, maximum=MAX_SITES, remedy="use a smaller ring"))
         return {length: states[length] // length for length in sorted(states)}
     remedy = "use a smaller n, ring.Sector, or ring.orbit for one cycle"

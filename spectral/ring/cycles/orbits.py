@@ -9,8 +9,9 @@ import numpy as np
 
 from spectral.common.memory import MAX_BYTES, check_memory, read_max_bytes
 from spectral.common.scalars import Number, show_limit
-from spectral.model.configurations import Charges, Configuration, read_configuration, to_digits
+from spectral.model.configurations import Configuration, read_configuration
 from spectral.model.gate import HARD_CORE, Gate
+from spectral.model.site import CHARGED, Contents
 from spectral.ring.cycles.counts import read_reversible
 
 MAX_PERIOD = 10**6
@@ -18,7 +19,7 @@ MAX_PERIOD = 10**6
 
 def orbit(
     configuration: Configuration, *, gate: Gate | None = None, max_bytes: Number = MAX_BYTES
-) -> Charges:
+) -> Contents:
     """The configurations of one cycle of a permutation gate, in order from the given one.
 
     The result has a row of charges for each step, so its length is the period. That is at most
@@ -33,7 +34,7 @@ def orbit(
     [[1 0 0 0]
      [0 0 1 0]]
     """
-    start, gate = read_configuration(configuration), read_reversible(gate)
+    start, gate = read_configuration(configuration, CHARGED), read_reversible(gate)
     if start.ndim > 1:
         raise ValueError(
             f"configuration has the shape {start.shape}, and each ring has its own period: "
@@ -42,7 +43,7 @@ def orbit(
     assert gate.images is not None
     fitting = read_max_bytes(max_bytes) // (2 * len(start))
     longest = min(MAX_PERIOD, fitting)
-    at_least = _hard_core_period(start) if gate == HARD_CORE else 1
+    at_least = _hard_core_period(start) if gate == HARD_CORE.within else 1
     if at_least <= longest and (cycle := _follow(start, gate.images, longest)) is not None:
         return cycle
     period = max(at_least, longest + 1)
@@ -56,7 +57,7 @@ def orbit(
     )
 
 
-def _hard_core_period(start: Charges) -> int:
+def _hard_core_period(start: Contents) -> int:
     """Each time that the pattern of vacancies is back, the word of charges has turned."""
     full = start != 0
     g = _shortest_period((2 * full[0::2] + full[1::2]).astype(np.int8))
@@ -65,12 +66,12 @@ def _hard_core_period(start: Charges) -> int:
     return g * word // math.gcd(word, turn)
 
 
-def _shortest_period(circle: Charges) -> int:
+def _shortest_period(circle: Contents) -> int:
     letters = circle.tobytes()
     return (2 * letters).find(letters, 1)
 
 
-def _follow(start: Charges, images: Sequence[int], steps: int) -> Charges | None:
+def _follow(start: Contents, images: Sequence[int], steps: int) -> Contents | None:
     """The cycle, if it closes within so many steps.
 
     A site is a hexadecimal digit, so that a byte is a pair and a layer is one `bytes.translate`.
@@ -78,7 +79,7 @@ def _follow(start: Charges, images: Sequence[int], steps: int) -> Charges | None
     """
     pairs = np.array([16 * left + right for left in range(3) for right in range(3)], np.uint8)
     layer = bytes.maketrans(pairs.tobytes(), pairs[list(images)].tobytes())
-    digits = to_digits(start)
+    digits = CHARGED.to_digits(start)
     first = cells = (16 * digits[0::2] + digits[1::2]).tobytes()
     rows = bytearray()
     for _ in range(steps):

@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 
 from spectral.common.arrays import Integers
-from spectral.model.configurations import Digits
+from spectral.model.site import Digits
 
 Census = tuple[int, int, int]
 """How many sites hold each digit: the vacancies, the + and the −."""

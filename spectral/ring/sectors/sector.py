@@ -13,15 +13,9 @@ from scipy import sparse
 from spectral.common.memory import MAX_BYTES, check_memory, read_max_bytes
 from spectral.common.pickling import PickledAsFields
 from spectral.common.scalars import Number, show, whole_number
-from spectral.model.configurations import (
-    Charges,
-    Configuration,
-    Digits,
-    read_configuration,
-    to_charges,
-    to_digits,
-)
+from spectral.model.configurations import Configuration, read_configuration
 from spectral.model.gate import Gate, read_gate
+from spectral.model.site import CHARGED, Contents, Digits
 from spectral.ring.sectors.momentum import count_waves, waves
 from spectral.ring.sectors.ranking import Census, Ranking, arrangements
 from spectral.ring.sectors.swap_layer import count_entries, layer, swap_chances
@@ -99,13 +93,13 @@ class Sector(PickledAsFields):
         """The size of `propagator`: the number of configurations, or of vectors at the momentum."""
         return self._size if self.momentum is None else count_waves(self._census, self.momentum)
 
-    def configurations(self) -> Charges:
+    def configurations(self) -> Contents:
         """All configurations, at any momentum: one row of charges each, by rising `ring.index`."""
-        return to_charges(np.ascontiguousarray(self._ranking.listing().T))
+        return CHARGED.to_contents(np.ascontiguousarray(self._ranking.listing().T))
 
     def index(self, configuration: Configuration) -> Any:
         """The row of `configurations` that holds this one: an int, or an array for several."""
-        charges = read_configuration(configuration)
+        charges = read_configuration(configuration, CHARGED)
         if charges.shape[-1] != self.n:
             raise ValueError(
                 f"configuration has {charges.shape[-1]} sites, and the sector has n = {self.n}: "
@@ -117,7 +111,7 @@ class Sector(PickledAsFields):
                 f"configuration has plus = {plus[stray]} and minus = {minus[stray]}, and the "
                 f"sector has {self.plus} and {self.minus}: pass one of the sector's"
             )
-        ranks = self._ranking.rank(to_digits(charges).reshape(-1, self.n).T)
+        ranks = self._ranking.rank(CHARGED.to_digits(charges).reshape(-1, self.n).T)
         return int(ranks[0]) if charges.ndim == 1 else ranks.reshape(charges.shape[:-1])
 
     def basis(self) -> sparse.csr_array[Any]:

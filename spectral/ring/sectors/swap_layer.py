@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from spectral.common.arrays import Floats, Integers
-from spectral.model.configurations import Digits
-from spectral.model.gate import PAIRS, Gate
+from spectral.model.gate import Gate
+from spectral.model.site import CHARGED, Digits
 from spectral.ring.sectors.ranking import BLOCK, Census, Ranking
 from spectral.ring.sizes import index_type
 from spectral.ring.step.kronecker import Matrix
@@ -25,7 +25,7 @@ def swap_chances(gate: Gate, census: Census) -> tuple[Floats, Floats]:
         for outcome in np.flatnonzero(matrix[pair]):
             if outcome not in (pair, swapped):
                 raise ValueError(
-                    f"gate turns the pair {PAIRS[pair]} into {PAIRS[outcome]}, and so leaves the "
+                    f"gate turns the pair {CHARGED.pair_name(int(pair))} into {CHARGED.pair_name(int(outcome))}, and so leaves the "
                     f"sector with plus = {census[1]} and minus = {census[2]}: use ring.propagator "
                     "or ring.operator, which cover all the sectors"
                 )

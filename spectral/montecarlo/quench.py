@@ -94,6 +94,7 @@ def junction_profile(
     rho_right: Number,
     mu_left: Number,
     mu_right: Number,
+    tunnelling: Number = 0,
     samples: Number,
     rng: Seed = None,
     workers: Number = 1,
@@ -102,13 +103,13 @@ def junction_profile(
 ) -> Estimate:
     """The mean charge of cell x when the two sides differ in density too, by simulation.
 
-    There is no tunnelling. The samples, the cost and the limits are those of `profile`.
+    The samples, the cost and the limits are those of `profile`.
 
     Parameters
     ----------
     rho_left, rho_right : number
         The density of particles in the cells x ≤ 0 and x ≥ 1.
-    x, t, mu_left, mu_right, samples, rng, workers, executor, progress
+    x, t, mu_left, mu_right, tunnelling, samples, rng, workers, executor, progress
         As for `profile`.
 
     Returns
@@ -129,7 +130,7 @@ def junction_profile(
         t,
         read_medium(rho_left, mu_left, "rho_left", "mu_left"),
         read_medium(rho_right, mu_right, "rho_right", "mu_right"),
-        Fraction(0),
+        scalar_probability(tunnelling, "tunnelling"),
         read_run(samples, rng, workers, executor, progress),
     )
 

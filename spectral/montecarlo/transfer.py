@@ -12,8 +12,9 @@ import numpy as np
 from spectral.common.arrays import Integers
 from spectral.common.scalars import Number, whole_number
 from spectral.common.seeds import Seed
+from spectral.model.parameters import scalar_probability
 from spectral.montecarlo.bits import WORD
-from spectral.montecarlo.lattice import LEFT, RIGHT, Medium, Window, read_medium
+from spectral.montecarlo.lattice import LEFT, RIGHT, Medium, Window, gate_work, read_medium
 from spectral.montecarlo.points import LATER_TIMES, MAX_TIME
 from spectral.montecarlo.runs import read_run
 
@@ -27,6 +28,7 @@ def sample_charge_transfer(
     rho_right: Number,
     mu_left: Number,
     mu_right: Number,
+    tunnelling: Number = 0,
     samples: Number,
     rng: Seed = None,
     workers: Number = 1,
@@ -35,7 +37,7 @@ def sample_charge_transfer(
 ) -> Integers:
     """The charge carried to the right across the wall in t steps, in each of many samples.
 
-    It is what the cells x ≥ 1 of the infinite line have gained. There is no tunnelling.
+    It is what the cells x ≥ 1 of the infinite line have gained.
 
     Parameters
     ----------
@@ -45,7 +47,7 @@ def sample_charge_transfer(
         The density and the mean charge of a site in the cells x ≤ 0 and x ≥ 1.
     samples : int
         The number of independent samples, from 1 to 10^8.
-    rng, workers, executor, progress
+    tunnelling, rng, workers, executor, progress
         As for `profile`.
 
     Returns
@@ -55,8 +57,8 @@ def sample_charge_transfer(
 
     Notes
     -----
-    64 samples cost 2t² gates on words. The result takes 8 bytes a sample, and twice that while it
-    is put together.
+    64 samples cost 2t² gates on words, each up to about 30 times dearer with tunnelling. The result
+    takes 8 bytes a sample, and twice that while it is put together.
 
     Examples
     --------
@@ -71,6 +73,7 @@ def sample_charge_transfer(
         whole_number(t, "t", minimum=0, maximum=MAX_TIME, remedy=LATER_TIMES),
         read_medium(rho_left, mu_left, "rho_left", "mu_left"),
         read_medium(rho_right, mu_right, "rho_right", "mu_right"),
+        scalar_probability(tunnelling, "tunnelling"),
     )
     remedy = "every sample is returned, so call several times with one Generator as rng"
     whole_number(samples, "samples", maximum=MAX_KEPT_SAMPLES, remedy=remedy)
@@ -82,10 +85,11 @@ class _Transfer:
     t: int
     left: Medium
     right: Medium
+    tunnelling: Fraction
 
     @property
     def work(self) -> int:
-        return 2 * self.t**2 + 200 * self.t + 30 * WORD
+        return 2 * self.t**2 * gate_work(self.tunnelling) + 200 * self.t + 30 * WORD
 
     @property
     def footprint(self) -> int:
@@ -95,7 +99,7 @@ class _Transfer:
         # Only t cells on each side can reach the wall. At the end all their right movers are to
         # the right of it, and none of their left movers.
         t = self.t
-        window = Window(2 * t, samples, Fraction(0), seed)
+        window = Window(2 * t, samples, self.tunnelling, seed)
         window.fill(self.left, slice(t))
         window.fill(self.right, slice(t, None))
         before = window.total_charge(RIGHT, t) + window.total_charge(LEFT, t)

@@ -3,18 +3,7 @@
 from __future__ import annotations
 
 import math
-import numbers
 from fractions import Fraction
-from typing import NamedTuple, cast
-
-
-class _LowestTerms(NamedTuple):
-    numerator: int
-    denominator: int
-
-
-# Fraction trusts another Rational to be in lowest terms, and copies it without a gcd.
-numbers.Rational.register(_LowestTerms)
 
 
 def divide(numerator: int, denominator: int, primes: int) -> Fraction:
@@ -25,7 +14,10 @@ def divide(numerator: int, denominator: int, primes: int) -> Fraction:
         numerator //= common
         denominator //= common
         primes = common * common  # Squaring removes a high power in a few rounds.
-    return Fraction(cast(Fraction, _LowestTerms(numerator, denominator)))
+    # Fraction has no public way to skip its gcd. It has slots, so a change of their names raises.
+    fraction = Fraction()
+    fraction._numerator, fraction._denominator = numerator, denominator  # type: ignore[attr-defined]
+    return fraction
 
 
 def over_one_denominator(*fractions: Fraction) -> tuple[list[int], int]:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 from numpy.typing import NDArray
 
 from spectral.common.scalars import Number, show
+from spectral.exact.binomial_difference import Tails, tails_in_cells
 from spectral.exact.division import divide, over_one_denominator
 from spectral.exact.limits import (
     MAX_DIGITS,
@@ -19,7 +20,6 @@ from spectral.exact.limits import (
     read_integers,
     read_time,
 )
-from spectral.exact.race import Standing, standings
 from spectral.model.parameters import exact_mean_charge, exact_probability, exact_rate
 
 OneOrMany: TypeAlias = Number | Sequence[Number] | NDArray[Any]
@@ -91,10 +91,10 @@ def profile(
     on_left = _Mixture.of(2 * left, 2 * (right - left), right - left, r, r)
     on_right = _Mixture.of(2 * right, 2 * (left - right), left - right, r, r)
     values = {}
-    for standing in standings({min(x, 1 - x) for x in inside}, t, r, r):
-        for cell, mixture in ((standing.x, on_left), (1 - standing.x, on_right)):
+    for tails in tails_in_cells({min(x, 1 - x) for x in inside}, t, r, r):
+        for cell, mixture in ((tails.x, on_left), (1 - tails.x, on_right)):
             if cell in inside:
-                values[cell] = mixture.at(standing)
+                values[cell] = mixture.at(tails)
     results = [values.get(x, on_left.far if x <= 0 else on_right.far) for x in cells]
     return results if many else results[0]
 
@@ -107,8 +107,9 @@ def junction_profile(
     rho_right: Number,
     mu_left: Number,
     mu_right: Number,
+    tunnelling: Number = 0,
 ) -> Any:
-    """The mean charge f(x,t) of cell x when two densities meet, at Γ = 0, exactly.
+    """The mean charge f(x,t) of cell x when two densities meet, exactly.
 
     Parameters
     ----------
@@ -118,6 +119,8 @@ def junction_profile(
         The number of steps, from 0 to 10^5.
     rho_left, rho_right, mu_left, mu_right : number
         The density and the mean charge of a site on each side. A side may be empty or full.
+    tunnelling : number
+        The probability Γ that two particles pass each other.
 
     Returns
     -------
@@ -125,7 +128,7 @@ def junction_profile(
 
     Notes
     -----
-    The cost and the limits are those of `profile`, with d the larger of the two denominators.
+    The cost and the limits are those of `profile`, with d the larger denominator of the two r.
     If the densities differ, a fraction may have 50000 digits.
 
     Examples
@@ -139,10 +142,14 @@ def junction_profile(
     (cells, many), t = read_integers(x, "x"), read_time(t, instead)
     left, right = read_side(rho_left, mu_left, "left"), read_side(rho_right, mu_right, "right")
     inside = {x for x in cells if -t < x <= t}
-    _check_cost(len(inside), t, left.rho, right.rho, length(left.bias, right.bias), instead)
+    blocking = 1 - exact_probability(tunnelling, "tunnelling")
+    fixed_digits = length(left.bias, right.bias)
+    if blocking != 1:  # The denominators of the two r need not hold those of the densities.
+        fixed_digits += length(left.rho, right.rho)
+    _check_cost(len(inside), t, blocking * left.rho, blocking * right.rho, fixed_digits, instead)
 
-    on_left = _left_half(inside, t, left, right)
-    mirrored = _left_half({1 - x for x in inside}, t, right, left)
+    on_left = _left_half(inside, t, left, right, blocking)
+    mirrored = _left_half({1 - x for x in inside}, t, right, left, blocking)
     far_left, far_right = 2 * left.mu, 2 * right.mu
     results = [
         on_left.get(x, far_left) if x <= 0 else mirrored.get(1 - x, far_right) for x in cells
@@ -214,7 +221,7 @@ def kernel_values(
     _check_cost(len(wanted), t, r, r, fixed_digits, instead)
     # G(x) = Φ(x+1) − Φ(x), with 2Φ = P(Z ≥ 1) + P(Z ≥ 0) and Φ(1) = 1 − Φ(0).
     steps = wanted | {x + 1 for x in wanted if x < 0}
-    twice_phi = {s.x: 2 * s.ahead + s.level for s in standings(steps, t, r, r)}
+    twice_phi = {s.x: 2 * s.positive + s.zero for s in tails_in_cells(steps, t, r, r)}
     total = 2 * r.denominator ** max(2 * t - 1, 0)
     twice_phi[1] = total - twice_phi.get(0, 0)
     values = {
@@ -235,28 +242,28 @@ class _Mixture(NamedTuple):
 
     @classmethod
     def of(
-        cls, far: Fraction, ahead: Fraction, level: Fraction, alpha: Fraction, beta: Fraction
+        cls, far: Fraction, positive: Fraction, zero: Fraction, alpha: Fraction, beta: Fraction
     ) -> _Mixture:
-        weights, scale = over_one_denominator(far, ahead, level)
+        weights, scale = over_one_denominator(far, positive, zero)
         return cls(far, weights, scale, math.lcm(scale, alpha.denominator, beta.denominator))
 
-    def at(self, standing: Standing) -> Fraction:
-        far, ahead, level = self.weights
-        change = ahead * standing.ahead + level * standing.level
+    def at(self, tails: Tails) -> Fraction:
+        far, positive, zero = self.weights
+        change = positive * tails.positive + zero * tails.zero
         if change == 0:
             return self.far
-        return divide(far * standing.total + change, self.scale * standing.total, self.primes)
+        return divide(far * tails.total + change, self.scale * tails.total, self.primes)
 
 
-def _left_half(cells: set[int], t: int, left: Side, right: Side) -> dict[int, Fraction]:
+def _left_half(
+    cells: set[int], t: int, left: Side, right: Side, blocking: Fraction
+) -> dict[int, Fraction]:
     """f = (ρ_L + ρ_R)·b_L + (b_R − b_L)·[ρ_L·P(Z ≥ 1) + ρ_R·P(Z ≥ 0)], for −t < x ≤ 0."""
     jump = right.bias - left.bias
-    alpha, beta = right.rho, left.rho
-    mixture = _Mixture.of(
-        (alpha + beta) * left.bias, (alpha + beta) * jump, alpha * jump, alpha, beta
-    )
+    alpha, beta, particles = blocking * right.rho, blocking * left.rho, left.rho + right.rho
+    mixture = _Mixture.of(particles * left.bias, particles * jump, right.rho * jump, alpha, beta)
     values = dict.fromkeys((x for x in cells if x <= 0), mixture.far)
-    values.update((s.x, mixture.at(s)) for s in standings(values, t, alpha, beta))
+    values.update((s.x, mixture.at(s)) for s in tails_in_cells(values, t, alpha, beta))
     return values
 
 

@@ -10,7 +10,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from spectral import exact
-from spectral.exact import race
 from tests.exact.enumeration import JUNCTIONS, distribution, junction_id, run_all, tally
 
 QUENCH = {"rho": "1/3", "mu_left": "-1/5", "mu_right": "1/5"}
@@ -49,13 +48,21 @@ def test_junction_is_the_mean_over_all_configurations(t, sides):
     assert exact.junction_profile(cells, t, **sides) == means
 
 
-@settings(max_examples=40)
-@given(st.integers(0, 7), probabilities, probabilities, biases, biases)
-def test_junction_solves_the_equations_of_the_means(t, left, right, left_bias, right_bias):
+@settings(max_examples=80)
+@given(st.integers(0, 7), probabilities, probabilities, biases, biases, probabilities)
+def test_junction_solves_the_equations_of_the_means(
+    t, left, right, left_bias, right_bias, tunnelling
+):
     cells, mu_left, mu_right = range(-t - 1, t + 3), left * left_bias, right * right_bias
     assert exact.junction_profile(
-        cells, t, rho_left=left, rho_right=right, mu_left=mu_left, mu_right=mu_right
-    ) == step_means(t, cells, wall(left, right), wall(mu_left, mu_right))
+        cells,
+        t,
+        rho_left=left,
+        rho_right=right,
+        mu_left=mu_left,
+        mu_right=mu_right,
+        tunnelling=tunnelling,
+    ) == step_means(t, cells, wall(left, right), wall(mu_left, mu_right), tunnelling)
 
 
 @settings(max_examples=40)
@@ -109,18 +116,10 @@ def test_the_choice_and_order_of_cells_does_not_matter():
         assert function([], t, **physics) == []
 
 
-def test_a_profile_in_pieces_takes_few_more_steps_than_in_one(monkeypatch):
-    steps, advance = [], race._advance
-
-    def counted(standing, stop, *rest):
-        steps.append(stop - standing.x)
-        return advance(standing, stop, *rest)
-
-    monkeypatch.setattr(race, "_advance", counted)
-    t = 640
-    for start in range(-t, t, 32):
-        exact.profile(range(start, start + 32), t, rho="2/7", mu_left=0, mu_right="1/7")
-    assert t <= sum(steps) <= 4 * t  # From the edge every time it would be 20t.
+def test_a_profile_in_pieces_is_the_same_as_in_one():
+    t, physics = 200, {"rho": "2/7", "mu_left": 0, "mu_right": "1/7"}
+    pieces = [exact.profile(range(x, x + 25), t, **physics) for x in range(t - 25, -t - 1, -25)]
+    assert [f for piece in pieces[::-1] for f in piece] == exact.profile(range(-t, t), t, **physics)
 
 
 @pytest.mark.parametrize(

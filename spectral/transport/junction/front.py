@@ -1,4 +1,4 @@
-"""The front between two densities: the tails of Z = Binomial(t+x−1, ρ_R) − Binomial(t−x, ρ_L).
+"""The front between two densities: the tails of Z = Binomial(t+x−1, r_R) − Binomial(t−x, r_L).
 
 With φ the characteristic function of Z, and θ running over π/N, 3π/N, … below π,
 
@@ -20,6 +20,7 @@ from spectral.numerics.bernstein import bernstein_reach
 from spectral.numerics.chunks import in_chunks
 from spectral.numerics.error_free import two_product
 from spectral.numerics.interpolation import evaluate_pieces
+from spectral.transport.junction.side import Side, cells_in_chunks
 
 NEGLIGIBLE = 37.0
 """A probability below e^−37, or 1e-16, is dropped."""
@@ -32,16 +33,6 @@ _SIGNS = (-1) ** _ORDERS
 # (iθ)^k/k! at the nodes, in units of the first, with real and imaginary parts side by side.
 _SERIES = np.array([1j**k / math.factorial(k) * _ODD**k for k in range(2, 30)]).view(np.float64)
 _TAYLOR_TERMS = 14  # (½)^14/14! is 7e-16 of a term, and only at the outermost, smallest one.
-
-
-class Density(NamedTuple):
-    """The density of one side."""
-
-    rho: Floats
-    rounding: Floats
-    """What a density such as "1/3" lost as a double. By t = 10^15 it has moved the front."""
-    vacancy: Floats
-    """1 − ρ, to its full relative accuracy."""
 
 
 class _Rule(NamedTuple):
@@ -59,28 +50,26 @@ class _Rule(NamedTuple):
         return self.weights * np.exp(log_phi)
 
 
-def front_cells(t: Floats, left: Density, right: Density) -> tuple[Floats, Floats]:
+def front_cells(t: Floats, left: Side, right: Side) -> tuple[Floats, Floats]:
     """The front is start < x ≤ end. Before it Z < 0 and after it Z > 0, to rounding."""
-    total = left.rho + right.rho + 5e-324  # Two empty sides must not divide by zero.
-    share = left.rho / total
+    total = left.r + right.r + 5e-324  # Two empty sides, or Γ = 1, must not divide by zero.
+    share = left.r / total
     centre = (2 * t - 1) * share - (t - 1)
-    variance = abs(2 * t - 1) * share * right.rho * (left.vacancy + right.vacancy)
-    growth = abs(right.rho * right.vacancy - left.rho * left.vacancy) / total
-    half_width = (
-        bernstein_reach(NEGLIGIBLE, variance, growth) / (total + 1e-30) + 3
-    )  # And the centre's rounding.
+    variance = abs(2 * t - 1) * share * right.r * (left.p + right.p)
+    growth = abs(right.r * right.p - left.r * left.p) / total
+    reach = bernstein_reach(NEGLIGIBLE, variance, growth)
+    half_width = reach / (total + 1e-30) + 3  # The 3 covers the centre's rounding.
     return np.maximum(centre - half_width, -t), np.minimum(centre + half_width, t)
 
 
-def balance(x: Floats, t: Floats, left: Density, right: Density) -> Floats:
+def balance(x: Floats, t: Floats, left: Side, right: Side) -> Floats:
     """ρ_L[P(Z ≥ 1) − ½] + ρ_R[P(Z ≥ 0) − ½], for cells of the front."""
-    if x.ndim and not (t.ndim or left.rho.ndim or right.rho.ndim):
+    if x.ndim and not (t.ndim or left.r.ndim or right.r.ndim):
         return _on_shared_nodes(x, t, left, right)
-    return in_chunks(_on_own_nodes, x, t, *left, *right, size=_CELLS_AT_ONCE)
+    return cells_in_chunks(_on_own_nodes, x, t, left, right, size=_CELLS_AT_ONCE)
 
 
-def _on_own_nodes(x: Floats, t: Floats, *sides: Floats) -> Floats:
-    left, right = Density(*sides[:3]), Density(*sides[3:])
+def _on_own_nodes(x: Floats, t: Floats, left: Side, right: Side) -> Floats:
     mean, variance = _mean(x, t, left, right), _variance(x, t, left, right)
     period = _period(abs(mean) + bernstein_reach(NEGLIGIBLE, variance))
     nodes = _nodes(period, variance)
@@ -89,7 +78,7 @@ def _on_own_nodes(x: Floats, t: Floats, *sides: Floats) -> Floats:
     return values
 
 
-def _on_shared_nodes(x: Floats, t: Floats, left: Density, right: Density) -> Floats:
+def _on_shared_nodes(x: Floats, t: Floats, left: Side, right: Side) -> Floats:
     """log φ is linear in x, so the terms at a few cells, the anchors, give those at the others."""
     start, end = x.min(), x.max()
     # The mean and the variance are linear in x too, so the two ends make the largest demands.
@@ -97,7 +86,7 @@ def _on_shared_nodes(x: Floats, t: Floats, left: Density, right: Density) -> Flo
     ends = [(abs(_mean(e, t, left, right)), _variance(e, t, left, right)) for e in edges]
     period = _period(max(mean + bernstein_reach(NEGLIGIBLE, variance) for mean, variance in ends))
     rule = _rule(period, _nodes(period, min(variance for _, variance in ends)), left, right)
-    slopes = rule.log_right - rule.log_left + 1j * (left.rho + right.rho) * rule.theta
+    slopes = rule.log_right - rule.log_left + 1j * (left.r + right.r) * rule.theta
 
     def terms(cells: Floats) -> Complexes:
         return rule.terms(cells, t, _mean(cells, t, left, right))
@@ -131,15 +120,15 @@ def _from_nearest(anchors: Complexes, spacing: int, slopes: Complexes, offsets: 
     return evaluate_pieces(coefficients, rows, distances)
 
 
-def _mean(x: Floats, t: Floats, left: Density, right: Density) -> Floats:
+def _mean(x: Floats, t: Floats, left: Side, right: Side) -> Floats:
     """The mean of Z, which is a small difference of two products as large as 10^15."""
     a, b = t + x - 1, t - x
-    (gain, gain_error), (loss, loss_error) = two_product(a, right.rho), two_product(b, left.rho)
+    (gain, gain_error), (loss, loss_error) = two_product(a, right.r), two_product(b, left.r)
     return (gain - loss) + (gain_error - loss_error) + (a * right.rounding - b * left.rounding)
 
 
-def _variance(x: Floats, t: Floats, left: Density, right: Density) -> Floats:
-    return (t + x - 1) * (right.rho * right.vacancy) + (t - x) * (left.rho * left.vacancy)
+def _variance(x: Floats, t: Floats, left: Side, right: Side) -> Floats:
+    return (t + x - 1) * (right.r * right.p) + (t - x) * (left.r * left.p)
 
 
 def _period(largest: Floats) -> Floats:
@@ -154,7 +143,7 @@ def _nodes(period: Floats, variance: Floats) -> int:
     return int(0.5 + (nodes.max() if nodes.ndim else nodes))
 
 
-def _rule(period: Floats, nodes: int, left: Density, right: Density) -> _Rule:
+def _rule(period: Floats, nodes: int, left: Side, right: Side) -> _Rule:
     assert nodes <= _MAX_NODES
     period = _column(period)
     step = math.pi / period
@@ -168,14 +157,14 @@ def _rule(period: Floats, nodes: int, left: Density, right: Density) -> _Rule:
     )
 
 
-def _log_characteristic(side: Density, steps: Floats, nodes: int) -> Complexes:
-    """log E[e^{iθ(n − ρ)}] at the nodes, for the number n of particles on one site.
+def _log_characteristic(side: Side, steps: Floats, nodes: int) -> Complexes:
+    """log E[e^{iθ(n − r)}] at the nodes, for one trial n that is 1 with the chance r.
 
     It is summed from the central moments, since the closed form loses its phase, of order θ³,
     to terms of order θ.
     """
-    rho, vacancy = _column(side.rho), _column(side.vacancy)
-    moments = rho * vacancy**_ORDERS + vacancy * _SIGNS * rho**_ORDERS
+    r, p = _column(side.r), _column(side.p)
+    moments = r * p**_ORDERS + p * _SIGNS * r**_ORDERS
     excess = (moments * steps) @ _SERIES[:, : 2 * nodes]
     real, imaginary = excess[..., ::2], excess[..., 1::2]
     logarithm = np.empty(real.shape, np.complex128)

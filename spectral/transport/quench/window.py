@@ -16,20 +16,23 @@ _WIDTHS = 4  # Beyond four standard deviations the erf is within 4e-5 of its lim
 
 def front_window(t: int, *, rho: Number, tunnelling: Number = 0) -> tuple[int, int]:
     """The first and the last cell of the quench's front, symmetric about the wall."""
-    spread = _WIDTHS * math.sqrt(2 * t * float(gamma(rho=rho, tunnelling=tunnelling))) if t else 0
-    reach = math.ceil(min(spread, t)) + 1
+    reach = math.ceil(min(_spread(t, rho, tunnelling), t)) + 1
     return -reach, reach + 1
 
 
-def junction_window(t: int, *, rho_left: Number, rho_right: Number) -> tuple[int, int]:
+def junction_window(
+    t: int, *, rho_left: Number, rho_right: Number, tunnelling: Number = 0
+) -> tuple[int, int]:
     """The same for the front between two densities, which drifts."""
     left = scalar_probability(rho_left, "rho_left")
     right = scalar_probability(rho_right, "rho_right")
     if left + right == 0:
         return -1, 2
     centre = round(t * (left - right) / (left + right))
-    first, last = front_window(t, rho=(left + right) / 2)
-    return max(centre + first, -t - 1), min(centre + last, t + 2)
+    # Tunnelling can spread a front that has drifted back over the whole light cone.
+    widest = 2 * t if scalar_probability(tunnelling, "tunnelling") else t
+    reach = math.ceil(min(_spread(t, (left + right) / 2, tunnelling), widest)) + 1
+    return max(centre - reach, -t - 1), min(centre + reach + 1, t + 2)
 
 
 def thinned(first: int, last: int, most: int) -> Integers:
@@ -40,3 +43,7 @@ def thinned(first: int, last: int, most: int) -> Integers:
 def scaled_position(x: Integers | Floats, t: int) -> Floats:
     """The paper's ξ = 2x/√t. At t = 0 it is so large that the erf is the initial step."""
     return np.asarray(2 * x / math.sqrt(t) if t else np.where(x > 0, 1e300, -1e300), np.float64)
+
+
+def _spread(t: int, rho: Number, tunnelling: Number) -> float:
+    return _WIDTHS * math.sqrt(2 * t * float(gamma(rho=rho, tunnelling=tunnelling))) if t else 0

@@ -36,9 +36,9 @@ def assert_profile_is(expected, x, t, junction):
     assert_allclose(single, expected[few], rtol=0, atol=1e-14)
 
 
-def front(t, rho_left, rho_right):
+def front(t, rho_left, rho_right, tunnelling=0):
     """Where the front is, and its width, from the flux of particles and its noise."""
-    left, right = Fraction(rho_left), Fraction(rho_right)
+    left, right = (Fraction(rho) * (1 - Fraction(tunnelling)) for rho in (rho_left, rho_right))
     variance = 2 * t * left * right * (2 - left - right) / (left + right) ** 3
     return float(Fraction(1, 2) + (t - Fraction(1, 2)) * (left - right) / (left + right)), (
         math.sqrt(variance)
@@ -66,6 +66,33 @@ def test_fractions(junction):
     assert_profile_is(expected, x, 40, junction)
 
 
+@pytest.mark.parametrize("tunnelling", [1e-9, 0.3, 1 - 1e-9, 1])
+@pytest.mark.parametrize("junction", JUNCTIONS, ids=label)
+def test_fractions_with_tunnelling(junction, tunnelling):
+    x, junction = range(-22, 24), junction | {"tunnelling": tunnelling}
+    expected = spectral.exact.junction_profile(x, 20, **in_fractions(junction))
+    assert_profile_is(expected, x, 20, junction)
+
+
+@pytest.mark.parametrize("tunnelling", [0.3, 0.999])
+def test_tunnelling_follows_the_equations_of_the_means(tunnelling):
+    t, on_left = 500, np.arange(8 * 500) < 4 * 500
+    rho, mu = np.where(on_left, 0.7, 0.2), np.where(on_left, 0.35, -0.15)
+    _, charge = spectral.evolve_means(t, rho=rho, mu=mu, tunnelling=tunnelling)
+    junction = sides(0.7, 0.2, 0.5, -0.75)
+    f = junction_profile(range(1 - t, t + 1), t, tunnelling=tunnelling, **junction)
+    assert_allclose(f, charge[2 * t : 6 * t].reshape(-1, 2).sum(axis=1), rtol=0, atol=1e-13)
+
+
+@pytest.mark.parametrize("t", [1000, 10**10, 10**15])
+@pytest.mark.parametrize("tunnelling", [1e-9, 0.3, 1 - 1e-9, 1 - 2**-50])
+@pytest.mark.parametrize("rho", [1 / 3, 1.0])
+def test_equal_densities_give_the_profile_with_tunnelling(rho, tunnelling, t):
+    x = np.round(np.linspace(-12, 12, 301) * min(front(t, rho, rho, tunnelling)[1] + 1, t / 11))
+    expected = spectral.profile(x, t, rho=rho, mu_left=-rho, mu_right=rho, tunnelling=tunnelling)
+    assert_profile_is(expected, x, t, sides(rho, rho, -1, 1) | {"tunnelling": tunnelling})
+
+
 @pytest.mark.parametrize("t", [3, 1000, 10**6, 10**9, 10**15])
 @pytest.mark.parametrize("rho", DENSITIES)
 def test_equal_densities_give_the_profile(rho, t):
@@ -74,10 +101,12 @@ def test_equal_densities_give_the_profile(rho, t):
     assert_profile_is(expected, x, t, sides(rho, rho, -1, 1))
 
 
+@pytest.mark.parametrize("tunnelling", [0, 0.1, "2/7"])
 @pytest.mark.parametrize("densities", [(0.7, 0.2), (1 / 3, 0.9), ("1/3", "5/7")])
-def test_edgeworth_series_at_the_latest_time(densities):
+def test_edgeworth_series_at_the_latest_time(densities, tunnelling):
     """Its next term is below 1e-16. Rounding the mean of Z, or "1/3", would cost 1e-9."""
-    t, (left, right) = 10**15, map(Fraction, densities)
+    t, (rho_left, rho_right) = 10**15, map(Fraction, densities)
+    left, right = (rho * (1 - Fraction(tunnelling)) for rho in (rho_left, rho_right))
     centre, width = front(t, left, right)
     x = [round(centre + z * width) for z in np.linspace(-9, 9, 401)]
 
@@ -89,9 +118,9 @@ def test_edgeworth_series_at_the_latest_time(densities):
         density = math.exp(-z * z / 2) / math.sqrt(2 * math.pi)
         return math.erfc(z / math.sqrt(2)) / 2 + density * third / (6 * sigma**3) * (z * z - 1)
 
-    expected = [left * (2 * tail(cell, 1) - 1) + right * (2 * tail(cell, 0) - 1) for cell in x]
-    names = {"rho_left": densities[0], "rho_right": densities[1]}
-    assert_profile_is(expected, x, t, {**names, "mu_left": -left, "mu_right": right})
+    expected = [rho_left * (2 * tail(c, 1) - 1) + rho_right * (2 * tail(c, 0) - 1) for c in x]
+    names = {"rho_left": densities[0], "rho_right": densities[1], "tunnelling": tunnelling}
+    assert_profile_is(expected, x, t, {**names, "mu_left": -rho_left, "mu_right": rho_right})
 
 
 def few_events(trials, rho):
@@ -142,6 +171,17 @@ def test_shared_nodes_agree_with_own_nodes(t):
         for x in (spread, round(centre) + np.arange(-200, 200)):
             own = junction_profile(x[::9], np.full(x[::9].shape, t), **junction)
             assert_allclose(junction_profile(x, t, **junction)[::9], own, rtol=0, atol=1e-14)
+
+
+@pytest.mark.parametrize("tunnelling", [1e-9, 0.5, 1 - 1e-6, 1 - 1e-9, 1 - 1e-13])
+@pytest.mark.parametrize("t", [10**7, 10**11, 10**15])
+def test_shared_nodes_agree_with_own_nodes_with_tunnelling(t, tunnelling):
+    for left, right in itertools.permutations([1e-6, 1e-2, 0.5, 1.0], 2):
+        centre, width = front(t, left, right, tunnelling)
+        junction = sides(left, right, -1, 1) | {"tunnelling": tunnelling}
+        x = np.round(centre + np.linspace(-30, 30, 900) * (width + 1)).clip(1 - t, t)
+        own = junction_profile(x[::9], np.full(x[::9].shape, t), **junction)
+        assert_allclose(junction_profile(x, t, **junction)[::9], own, rtol=0, atol=1e-14)
 
 
 def test_the_front_that_needs_the_most_nodes():
@@ -212,14 +252,14 @@ def test_a_charge_above_the_density_by_rounding_is_full():
 
 
 def test_every_argument_broadcasts():
-    arguments = [[-1, 2], [3, 40], [0.5, 1], ["1/3", "0.9"], [-0.5, 0.1], [0, 0.3]]
-    names = ["x", "t", "rho_left", "rho_right", "mu_left", "mu_right"]
+    arguments = [[-1, 2], [3, 40], [0.5, 1], ["1/3", "0.9"], [-0.5, 0.1], [0, 0.3], [0, 0.4]]
+    names = ["x", "t", "rho_left", "rho_right", "mu_left", "mu_right", "tunnelling"]
     grid = junction_profile(**dict(zip(names, np.ix_(*arguments), strict=True)))
     one_by_one = [
         junction_profile(**dict(zip(names, values, strict=True)))
         for values in itertools.product(*arguments)
     ]
-    assert_allclose(grid, np.reshape(one_by_one, (2,) * 6), rtol=0, atol=1e-14)
+    assert_allclose(grid, np.reshape(one_by_one, (2,) * 7), rtol=0, atol=1e-14)
     assert all(isinstance(value, float) for value in one_by_one)
     assert junction_profile([], 5, **JUNCTIONS[2]).shape == (0,)
     assert_array_equal(junction_profile([-1e308, 1e308], 5, **JUNCTIONS[2]), [0.375, -0.25])
@@ -238,6 +278,7 @@ def test_working_memory_is_bounded():
     ("change", "message"),
     [
         *BAD_SIDES,
+        ({"tunnelling": 1.5}, "tunnelling = 1.5"),
         ({"x": 0.5}, "x = 0.5"),
         ({"t": -1}, "t = -1"),
         ({"t": 2e15}, r"limit of 10\^15"),

@@ -9,9 +9,11 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike, NDArray
 
+from spectral.bloch.modes import Modes, block_modes
 from spectral.common.arrays import MAX_RESULT_SIZE, Complexes, Floats, Numbers, floats
 from spectral.common.memory import MAX_BYTES, check_memory
 from spectral.common.scalars import Number, show, whole_number
+from spectral.common.underflow import ignoring_underflow
 from spectral.numerics.band_order import follow_bands, order_by_modulus
 from spectral.numerics.chunks import in_chunks
 
@@ -86,6 +88,32 @@ class BlockTridiagonal:
             return follow_bands(self._eigenvalues, k)
         eigenvalues = self._eigenvalues(k)
         return np.take_along_axis(eigenvalues, order_by_modulus(eigenvalues), axis=-1)
+
+    @ignoring_underflow
+    def modes(self) -> Modes:
+        """The velocity and the spreading of each band that passes through 1 at k = 0.
+
+        They come from perturbation theory among the conserved charges, at a cost of m³. Blocks
+        that conserve nothing give empty arrays. Each row of `charges` has a largest entry of 1.
+
+        An eigenvalue within about 1e-13 of 1 counts as 1. The relative error is about 1e-16
+        divided by the distance from 1 to the other eigenvalues of a + b + c, and values that agree
+        within a hundred times that count as equal.
+
+        Raises
+        ------
+        ValueError
+            If the bands have no such expansion: a + b + c has a Jordan block at 1, the currents
+            have one among the charges, or a velocity is complex.
+
+        Examples
+        --------
+        >>> from spectral import blocks
+        >>> modes = blocks(rho=0.25).modes()
+        >>> print(modes.velocities, modes.gammas.round(12), modes.charges.round(12))
+        [0.] [0.75] [[1. 1.]]
+        """
+        return block_modes(*self._blocks)
 
     def to_sparse(
         self, cells: Number, *, max_bytes: Number = MAX_BYTES

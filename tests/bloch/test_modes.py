@@ -1,0 +1,119 @@
+import pickle
+from fractions import Fraction
+
+import numpy as np
+import pytest
+import scipy
+from numpy.testing import assert_allclose
+
+import spectral
+from spectral import BlockTridiagonal, Gate
+
+
+def disguised(a, b, c, seed=0):
+    basis = np.random.default_rng(seed).normal(size=np.shape(a)) + 2 * np.eye(len(a))
+    return BlockTridiagonal(*(basis @ block @ np.linalg.inv(basis) for block in (a, b, c)))
+
+
+def of_rule(rule, support):
+    gate = Gate.from_permutation([int(digit) for digit in rule])
+    propagator = spectral.truncated_propagator(support=support, gate=gate)
+    k = 2 * np.pi * np.arange(3) / 3
+    a, b, c = np.fft.fft([propagator.matrix(each).T for each in k], axis=0).real / 3
+    return BlockTridiagonal(a, b, c)
+
+
+def assert_bands_follow(blocks, modes, k=2e-4, tolerance=1e-3):
+    rates = modes.gammas + 1j * modes.dispersions
+    expected = np.exp(-1j * modes.velocities * k - rates * k * k)
+    distances = abs(expected[:, None] - blocks.bands(k))
+    assert (
+        distances[scipy.optimize.linear_sum_assignment(distances)].max(initial=0)
+        < tolerance * k * k
+    )
+    assert_allclose(modes.charges @ blocks.symbol(0), modes.charges, atol=1e-11)
+    assert np.count_nonzero(abs(blocks.bands(0) - 1) < 1e-9) == len(expected)
+
+
+@pytest.mark.parametrize("rho", ["1e-9", "1e-4", "0.01", "1/3", "1/2", "0.9", "0.999999"])
+def test_the_papers_gamma(rho):
+    modes, exact = spectral.blocks(rho=rho).modes(), (1 / Fraction(rho) - 1) / 4
+    assert_allclose(modes.diffusion_constants, [float(4 * exact)], rtol=1e-13)
+    assert modes.velocities.tolist() == modes.dispersions.tolist() == [0]
+    assert_allclose(modes.charges, [[1, 1]], rtol=1e-13)
+
+
+def test_the_empty_and_the_full_line():
+    free, frozen = spectral.blocks(rho=0).modes(), spectral.blocks(rho=1).modes()
+    assert free.velocities.tolist() == [-1, 1]
+    assert free.charges.tolist() == [[0, 1], [1, 0]]
+    assert free.gammas.tolist() == frozen.gammas.tolist() == frozen.velocities.tolist() == [0, 0]
+
+
+def test_walks_of_equal_and_of_different_velocities_are_told_apart():
+    left, right = np.array([0.3, 0.1, 0.1, 0.2, 0.1]), np.array([0.1, 0.2, 0.2, 0.3, 0.9])
+    blocks = disguised(np.diag(1 - left - right), np.diag(left), np.diag(right))
+    modes = blocks.modes()
+    assert_allclose(modes.velocities, right - left, atol=1e-13)
+    assert_allclose(2 * modes.gammas, right + left - (right - left) ** 2, atol=1e-13)
+    assert modes.charges.dtype == float
+    assert_allclose(modes.charges @ blocks.c, right[:, None] * modes.charges, atol=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_random_stochastic_blocks_in_any_units(seed):
+    chances = np.random.default_rng(seed).random((3, 4, 4))
+    chances /= chances.sum(axis=(0, 1))
+    modes = BlockTridiagonal(*chances).modes()
+    assert_bands_follow(BlockTridiagonal(*chances), modes)
+    units = np.array([1, 1e9, 1e-12, 3])
+    scaled = BlockTridiagonal(*(chances * units[:, None] / units)).modes()
+    assert_allclose([scaled.velocities, scaled.gammas], [modes.velocities, modes.gammas], 1e-11)
+    assert_allclose(scaled.charges, [1e-12 / units], rtol=1e-12)
+
+
+@pytest.mark.parametrize("support", [1, 2, 3, 4])
+@pytest.mark.parametrize("rule", ["036147258", "036145278", "032167458", "012345678", "058371264"])
+def test_truncated_propagators(rule, support):
+    blocks = of_rule(rule, support)
+    assert_bands_follow(blocks, blocks.modes(), tolerance=0.02)
+
+
+def test_complex_modes_come_by_rising_dispersion():
+    modes = of_rule("032167458", 2).modes()
+    pair = np.flatnonzero(modes.dispersions)
+    assert_allclose(modes.gammas[pair], 0.175, atol=1e-3)
+    assert_allclose(modes.dispersions[pair[:2]], [-0.332, 0.332], atol=1e-3)
+    assert modes.charges.dtype == complex
+
+
+@pytest.mark.parametrize("size", [2, 3])
+def test_a_defective_diffusion_matrix_keeps_its_digits(size):
+    hop = 0.25 * np.eye(size) + 0.1 * np.eye(size, k=1)
+    blocks = disguised(np.eye(size) - 2 * hop, hop, hop)
+    assert_allclose(blocks.modes().gammas, [0.25] * size, rtol=1e-12)
+
+
+@pytest.mark.parametrize("entry", [0, 0.5, -1, 1 - 1e-10, 1e300, 1e-300])
+def test_blocks_with_no_mode(entry):
+    modes = BlockTridiagonal(entry * np.eye(2), *np.zeros((2, 2, 2))).modes()
+    assert modes.velocities.shape == modes.diffusion_constants.shape == (0,)
+    assert modes.charges.shape == (0, 2)
+
+
+@pytest.mark.parametrize("make", [BlockTridiagonal, disguised])
+@pytest.mark.parametrize("size", [2, 3, 5])
+def test_bands_with_no_expansion_are_refused(make, size):
+    one, shift = np.eye(size), np.eye(size, k=1)
+    with pytest.raises(ValueError, match="Jordan block at 1"):
+        make(one + shift, 0 * one, 0 * one).modes()
+    with pytest.raises(ValueError, match="Jordan block at the velocity"):
+        make(one, -shift, shift).modes()
+    with pytest.raises(ValueError, match="complex velocity"):
+        make(one, shift.T - shift, shift - shift.T).modes()
+
+
+def test_modes_stay_read_only():
+    modes = pickle.loads(pickle.dumps(spectral.blocks(rho=0.5).modes()))
+    with pytest.raises(ValueError, match="read-only"):
+        modes.gammas[0] = 1

@@ -1,0 +1,164 @@
+"""A rectangle of gates, in which lines that move right cross lines that move left.
+
+The gate (i, j) is where the i-th right mover meets the j-th left mover, both counted from 1. It
+depends on no later line of either family. So one pass of the left movers through the first w right
+movers gives every gate with i ≤ w, and the mirrored pass gives those with j ≤ w.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache, reduce
+from itertools import accumulate
+
+import numpy as np
+
+from spectral.common.arrays import Floats
+from spectral.common.memory import check_memory
+from spectral.common.scalars import show_limit
+
+MAX_UPDATES = 10**12
+"""The most entries that the gates of one call may pass over, which takes about ten minutes."""
+
+_FUSED_ROWS = 32
+"""Gates are multiplied into one matrix of up to so many rows, to save passes over the memory."""
+_SUMMED_AT_ONCE = 1024
+_WIDEST = 200
+"""No memory holds this many lines, and a larger power of d would be slow to work out."""
+_INSTEAD = "use an earlier t, or estimate it with spectral.montecarlo"
+
+Crossing = tuple[int, int]
+
+
+@dataclass(frozen=True, eq=False)
+class Rectangle:
+    """The gates, and the independent laws with which the lines enter."""
+
+    matrices: tuple[Floats, Floats]
+    """Of the gates with an even and with an odd i + j."""
+    corner: Floats
+    """The joint weight of the first right mover and the first left mover. It may be negative."""
+    right_movers: tuple[Floats, Floats]
+    """The laws of the other lines, with an even and with an odd number."""
+    left_movers: tuple[Floats, Floats]
+
+    def mirrored(self) -> Rectangle:
+        count = len(self.corner)
+        exchanged = np.arange(count * count).reshape(count, count).T.ravel()
+        even, odd = (matrix[np.ix_(exchanged, exchanged)] for matrix in self.matrices)
+        return Rectangle((even, odd), self.corner.T, self.left_movers, self.right_movers)
+
+
+def outputs(rectangle: Rectangle, wanted: set[Crossing], max_bytes: int) -> dict[Crossing, Floats]:
+    """The joint weight of the left and the right site after each of these gates."""
+    direct = {(i, j) for i, j in wanted if i <= j}
+    mirrored = {(j, i) for i, j in wanted - direct}
+    _check_cost(len(rectangle.corner), direct, mirrored, max_bytes)
+    return dict(_sweep(rectangle, direct)) | {
+        (i, j): weights.T for (j, i), weights in _sweep(rectangle.mirrored(), mirrored)
+    }
+
+
+def check_width(local_dim: int, width: int, max_bytes: int) -> None:
+    """Refuse a rectangle whose shorter side has so many lines, if it would not fit."""
+    what = f"t is too late for the light cone: the joint law of {width + 1} sites"
+    if width > _WIDEST:
+        raise MemoryError(f"{what} is past any memory: {_INSTEAD}")
+    check_memory(8 * (2 * local_dim + 2) * local_dim**width, max_bytes, what, _INSTEAD)
+
+
+def _check_cost(local_dim: int, direct: set[Crossing], mirrored: set[Crossing], limit: int) -> None:
+    widths = _widths(direct) + _widths(mirrored)
+    check_width(local_dim, max(widths, default=0), limit)
+    if sum(width * local_dim ** (width + 1) for width in widths) > MAX_UPDATES:
+        raise ValueError(
+            f"t is too late for these cells, whose light cone takes more than the limit of "
+            f"{show_limit(MAX_UPDATES)} updates: {_INSTEAD}"
+        )
+
+
+def _widths(wanted: set[Crossing]) -> list[int]:
+    """How many right movers still matter as each left mover enters."""
+    deepest = [0] * max((j for _, j in wanted), default=0)
+    for i, j in wanted:
+        deepest[j - 1] = max(deepest[j - 1], i)
+    return list(accumulate(deepest[::-1], max))[::-1]
+
+
+def _sweep(rectangle: Rectangle, wanted: set[Crossing]) -> Iterator[tuple[Crossing, Floats]]:
+    """Hold the joint law of the right movers, and pass each left mover through them.
+
+    The axes are the right movers in order, with the left mover between the last that it has crossed
+    and the next.
+    """
+    if not wanted:
+        return
+    count, widths = len(rectangle.corner), _widths(wanted)
+    stops = defaultdict(set)
+    for i, j in wanted:
+        stops[j].add(i)
+
+    @cache
+    def fused(parity: int, gates: int) -> Floats:
+        return _fuse([rectangle.matrices[(parity + gate) % 2] for gate in range(gates)], count)
+
+    others = (rectangle.right_movers[i % 2] for i in range(2, widths[0] + 1))
+    joint = np.outer(rectangle.corner.T, reduce(np.kron, others, np.ones(1))).ravel()
+    spare = np.empty_like(joint)
+    for j, width in enumerate(widths, start=1):
+        if j > 1:
+            held = _sum_last(joint, len(joint) // count**width)
+            joint, spare = joint[: count * len(held)], spare[: count * len(held)]
+            np.outer(rectangle.left_movers[j % 2], held, out=joint.reshape(count, -1))
+            del held
+        for crossed, gates in _runs(sorted({width, *stops[j]}), count):
+            _apply(fused((crossed + 1 + j) % 2, gates), joint, spare, count**crossed)
+            joint, spare = spare, joint
+            if (i := crossed + gates) in stops[j]:
+                pair = _sum_first(joint, count ** (i - 1)).reshape(count, count, -1).sum(axis=-1)
+                yield (i, j), pair.T
+
+
+def _runs(stops: list[int], local_dim: int) -> Iterator[tuple[int, int]]:
+    """The gates before each run of fused gates, and its length. Runs end at the stops."""
+    longest = 1
+    while local_dim ** (longest + 2) <= _FUSED_ROWS:
+        longest += 1
+    crossed = 0
+    for stop in stops:
+        while crossed < stop:
+            gates = (stop - crossed) % longest or longest
+            yield crossed, gates
+            crossed += gates
+
+
+def _fuse(matrices: list[Floats], local_dim: int) -> Floats:
+    """What a left mover's passage through these gates does to a column of weights."""
+    product = np.eye(local_dim ** (len(matrices) + 1))
+    for crossed, matrix in enumerate(matrices):
+        # The axes hold the two sites of a gate in the reverse of their order in space.
+        gate = matrix.reshape((local_dim,) * 4).transpose(3, 2, 1, 0).reshape(matrix.shape)
+        product = (gate @ product.reshape(local_dim**crossed, len(gate), -1)).reshape(product.shape)
+    return product
+
+
+def _apply(matrix: Floats, joint: Floats, result: Floats, before: int) -> None:
+    if before * len(matrix) == len(joint):
+        np.matmul(joint.reshape(before, -1), matrix.T, out=result.reshape(before, -1))
+    else:
+        shape = before, len(matrix), -1
+        np.matmul(matrix, joint.reshape(shape), out=result.reshape(shape))
+
+
+def _sum_last(joint: Floats, size: int) -> Floats:
+    return joint.reshape(-1, size) @ np.ones(size)
+
+
+def _sum_first(joint: Floats, size: int) -> Floats:
+    """Sum over the leading axis of this size, in stages that keep the rounding small."""
+    while size > 1:
+        part = next(n for n in range(min(size, _SUMMED_AT_ONCE), 0, -1) if size % n == 0)
+        joint, size = np.ones(part) @ joint.reshape(part, -1), size // part
+    return joint

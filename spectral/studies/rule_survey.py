@@ -12,12 +12,8 @@ from itertools import islice
 import numpy as np
 
 from spectral.bloch.truncated import strings
-from spectral.bloch.truncated.eigenvalues import settle, two_spectra
-from spectral.bloch.truncated.fixed_vectors import count_fixed
 from spectral.bloch.truncated.propagator import read_support, read_uniform_gate
 from spectral.bloch.truncated.spectrum import (
-    DENSE_SUPPORT,
-    eigenvalue_vectors,
     eigenvalues,
     fixed_vectors,
     reserve,
@@ -29,6 +25,8 @@ from spectral.common.progress import progress_bar
 from spectral.common.scalars import Number, show, switch
 from spectral.common.tasks import check_workers, run_in_order
 from spectral.model.gate import Gate
+from spectral.numerics.solvers.dense import confirmed_eigenvalues, two_spectra
+from spectral.numerics.solvers.null_space import count_fixed
 
 RIM = 1 - 1e-9
 """An eigenvalue of at least this modulus does not decay."""
@@ -90,7 +88,7 @@ def survey(
     """
     limit = read_max_bytes(max_bytes)
     sites = read_support(support, limit)
-    reserve(sites, eigenvalue_vectors(sites, 1), limit, "the eigensolver")
+    reserve(sites, 130, limit, "the eigensolver")
     tasks, shown = check_workers(workers, executor), switch(progress, "progress")
     try:
         checked: Iterator[Gate] = map(read_uniform_gate, gates)
@@ -119,7 +117,7 @@ def survey(
 
 def _study(gates: list[Gate], support: int, max_bytes: int) -> list[SurveyRecord]:
     try:
-        if support <= DENSE_SUPPORT:
+        if support <= 5:
             findings = _by_stack(gates, support)
         else:
             findings = [_matrix_free(gate, support, max_bytes) for gate in gates]
@@ -138,7 +136,7 @@ def _by_stack(gates: list[Gate], support: int) -> list[tuple[int, Complexes]]:
     matrices = StringStep.of(np.array([gate.matrix for gate in gates]), support).matrix()
     changes = np.linalg.svd(np.eye(matrices.shape[-1]) - matrices, compute_uv=False)
     return [
-        (count_fixed(change), settle(matrix, spectra, _past_the_rim))
+        (count_fixed(change), confirmed_eigenvalues(matrix, spectra, _past_the_rim))
         for matrix, change, spectra in zip(matrices, changes, two_spectra(matrices), strict=True)
     ]
 

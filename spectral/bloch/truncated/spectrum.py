@@ -1,69 +1,88 @@
-"""Choosing between the dense and the matrix-free solvers, within the memory allowed."""
+"""The resonances and the conserved charges of a step on strings, from the general solvers."""
 
 from __future__ import annotations
 
 import numpy as np
+import scipy
 
 from spectral.bloch.truncated import strings
-from spectral.bloch.truncated.arnoldi import leading_by_arnoldi, vectors_needed
-from spectral.bloch.truncated.eigenvalues import DENSE_COPIES, Wanted, leading_eigenvalues
-from spectral.bloch.truncated.fixed_vectors import matrix_free_null_space, null_space
-from spectral.bloch.truncated.step import WORK_VECTORS, StringStep
-from spectral.common.arrays import Complexes, Floats
+from spectral.bloch.truncated.step import CACHED_ENTRIES, WORK_VECTORS, StringStep, Vectors
+from spectral.common.arrays import Complexes, Floats, Integers
 from spectral.common.memory import check_memory
-
-DENSE_SUPPORT = 5
-"""Up to here the dense solvers are about as fast, and they always serve."""
-FALLBACK_SUPPORT = 7
-"""Up to here they take over if the others fail."""
-ARNOLDI_SHARE = 24
-"""ARPACK is the slower for more than one eigenvalue in this many."""
-
-COMPLEX_BYTES = 16
+from spectral.numerics import solvers
+from spectral.numerics.solvers.budget import Operator
+from spectral.numerics.solvers.clusters import Wanted
+from spectral.numerics.solvers.null_space import CONSERVED as CONSERVED
 
 
 def reserve(support: int, vectors: int, max_bytes: object, job: str) -> None:
     """Refuse a job that needs more complex vectors than fit."""
     size = strings.dimension(support)
     what = f"{job} at support = {support}, of dimension 4·3^{support - 1},"
-    check_memory(vectors * size * COMPLEX_BYTES, max_bytes, what, "use a smaller support")
-
-
-def eigenvalue_vectors(support: int, count: int) -> int:
-    """The memory of `eigenvalues`, in vectors."""
-    if _is_dense(support, count):
-        return DENSE_COPIES * strings.dimension(support)
-    return vectors_needed(count)
+    check_memory(vectors * size * 16, max_bytes, what, "use a smaller support")
 
 
 def eigenvalues(
     step: StringStep, k: float, wanted: Wanted, count: int, max_bytes: int
 ) -> Complexes:
-    """The wanted leading eigenvalues of M(k), which are at most about `count`."""
-    reserve(step.support, eigenvalue_vectors(step.support, count), max_bytes, "the eigensolver")
-    if not _is_dense(step.support, count):
-        try:
-            return leading_by_arnoldi(step.at(k), wanted, count)
-        except np.linalg.LinAlgError:
-            needed = DENSE_COPIES * step.dimension**2 * COMPLEX_BYTES
-            if step.support > FALLBACK_SUPPORT or needed > max_bytes:
-                raise
-    return leading_eigenvalues((step.at(k) if k else step).matrix(), wanted)
+    """`resonances` by its old name."""
+    return resonances(step, k, count, max_bytes, wanted=wanted)
+
+
+def resonances(
+    step: StringStep, k: float, count: int, max_bytes: int, *, wanted: Wanted | None = None
+) -> Complexes:
+    """The leading eigenvalues of M(k). The arguments are those of `leading_eigenvalues`."""
+    operator = as_operator(step.at(k) if k else step)
+    return solvers.leading_eigenvalues(operator, count, budget(step, max_bytes), wanted=wanted)
 
 
 def fixed_vectors(step: StringStep, max_bytes: int) -> Floats:
     """Orthonormal rows that span the null space of 1 − M(0)."""
-
-    def reserve_rows(count: int) -> None:
-        job = f"a null space of up to {count} charges"
-        reserve(step.support, 4 * count + 2 * WORK_VECTORS, max_bytes, job)
-
-    if step.support <= DENSE_SUPPORT:
-        reserve_rows(step.dimension)
-        return null_space(step.matrix())
-    reserve_rows(1)
-    return matrix_free_null_space(step, reserve_rows)
+    return solvers.fixed_vectors(as_operator(step), budget(step, max_bytes))
 
 
-def _is_dense(support: int, count: int) -> bool:
-    return support <= DENSE_SUPPORT or count * ARNOLDI_SHARE > strings.dimension(support)
+def as_operator(step: StringStep) -> Operator:
+    """The step for many products from one thread."""
+    return scipy.sparse.linalg.LinearOperator(
+        (step.dimension,) * 2,
+        step.repeated(),
+        matmat=lambda columns: _product(step, columns),
+        dtype=step.dtype,
+    )
+
+
+def budget(step: StringStep, max_bytes: int) -> solvers.Budget:
+    """What the solvers may use for this step, and how their errors name it."""
+    subject = f"support = {step.support} (dimension {step.dimension})"
+    product_bytes = WORK_VECTORS * step.dimension * np.dtype(np.complex128).itemsize
+    return solvers.Budget(max_bytes, subject, "use a smaller support", product_bytes)
+
+
+def shortest_first(rows: Floats, spans: Integers) -> Floats:
+    """The orthonormal basis of the same space in which each row is as short as it can be.
+
+    `spans` has the span of each string. The result does not depend on the basis that comes in.
+    """
+    groups = []
+    for span in range(spans.max(), 0, -1):
+        if not len(rows):
+            break
+        block = rows[:, spans == span]
+        # The slope settles ties between strings, which rounding errors would settle otherwise.
+        block = block * np.linspace(1, 0.999, block.shape[1])
+        rotation, triangle, _ = scipy.linalg.qr(block, pivoting=True)
+        pivots = np.diag(triangle)
+        pivots = pivots[abs(pivots) > 1e-7]
+        rows = rotation.T @ rows
+        groups.append(np.sign(pivots)[:, None] * rows[: len(pivots)])
+        rows = rows[len(pivots) :]
+    ordered = np.vstack([rows, *groups[::-1]])
+    return np.where(abs(ordered) < 1e-13, 0.0, ordered)
+
+
+def _product(step: StringStep, columns: Vectors) -> Vectors:
+    width = max(1, CACHED_ENTRIES // step.dimension)
+    return np.concatenate(
+        [step(columns.T[i : i + width]) for i in range(0, columns.shape[1], width)]
+    ).T

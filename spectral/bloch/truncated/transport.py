@@ -4,9 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from spectral.bloch.truncated.fixed_vectors import CONSERVED, least_squares
+from spectral.bloch.truncated.spectrum import as_operator, budget
 from spectral.bloch.truncated.step import CACHED_ENTRIES, StringStep
 from spectral.common.arrays import Complexes, Floats
+from spectral.common.memory import MAX_BYTES
+from spectral.numerics.solvers.linear import solve
+from spectral.numerics.solvers.null_space import (
+    CONSERVED,
+    NOT_CONSERVED,
+    nearly_fixed,
+    project_on_fixed,
+)
 
 MAX_STEPS = 10**6
 MAX_WORK = 10**10
@@ -41,7 +49,7 @@ def correlations(step: StringStep, density: Floats, k: Floats, t: Floats) -> Com
     return result
 
 
-def spreading_rate(step: StringStep, density: Floats) -> float:
+def spreading_rate(step: StringStep, density: Floats, max_bytes: int = MAX_BYTES) -> float:
     """γ in cells² a step, for a fixed unit vector: its correlation is 1 − γk²t + … at late times.
 
     With M(k) = M − ikV − k²W/2 + …, perturbation theory gives the Green–Kubo formula
@@ -51,9 +59,12 @@ def spreading_rate(step: StringStep, density: Floats) -> float:
     quarter = step.at(np.pi / 2)
     image = quarter(density)
     current, curvature = -image.imag, density - image.real
-    summed, conserved = least_squares(step, current)
-    if np.linalg.norm(conserved) > CONSERVED * (1 + np.linalg.norm(summed)):
+    operator, limits = as_operator(step), budget(step, max_bytes)
+    if project_on_fixed(operator, current, CONSERVED, limits).any():
         return np.inf
+    summed = solve(operator, current, density[None], limits)
+    if (slowness := float(np.linalg.norm(summed))) * NOT_CONSERVED > 1:
+        raise nearly_fixed(1 / slowness)
     rate = float(density @ curvature / 2 - density @ quarter(summed).imag)
     return rate if rate > 1e-14 else 0.0
 

@@ -9,22 +9,23 @@ projected out, until it finds nothing more that ranks among the wanted.
 from __future__ import annotations
 
 import inspect
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import scipy
 
-from spectral.bloch.truncated.eigenvalues import (
+from spectral.common.arrays import Complexes
+from spectral.numerics.solvers.budget import Operator
+from spectral.numerics.solvers.clusters import (
     AGREEMENT,
     STEADY,
     Wanted,
     distances,
-    gathered,
+    merge_clusters,
     ranked,
-    without_dust,
+    round_to_zero,
 )
-from spectral.bloch.truncated.step import WORK_VECTORS, Map, StringStep
-from spectral.common.arrays import Complexes
 
 RESIDUAL = 1e-13
 """The largest residual of a vector that is accepted."""
@@ -43,10 +44,10 @@ def vectors_needed(count: int) -> int:
     """The memory of `leading_by_arnoldi`, in vectors."""
     size = _round_size(count)
     bases = 2 * (_capacity(count) + size) + MAX_ATTEMPTS * size  # A basis is copied as it grows.
-    return bases + _krylov_size(size, 1) + 3 * size + 3 * WORK_VECTORS
+    return bases + _krylov_size(size, 1) + 3 * size
 
 
-def leading_by_arnoldi(step: StringStep, wanted: Wanted, count: int) -> Complexes:
+def leading_by_arnoldi(step: Operator, wanted: Wanted, count: int) -> Complexes:
     """The wanted eigenvalues, which are at most about `count`, ranked, or a `LinAlgError`."""
     search, witness = _Search(step, count, seed=1), _Search(step, count, seed=2)
     search.deepen()
@@ -54,13 +55,13 @@ def leading_by_arnoldi(step: StringStep, wanted: Wanted, count: int) -> Complexe
         witness.deepen()
         while not (search.has_passed(wanted) or search.contains(witness, wanted)):
             search.deepen()
-        search.gather_ones(wanted)
-        values = ranked(gathered(search.values, witness.values))
+        search.put_one_first(wanted)
+        values = ranked(merge_clusters(search.values, witness.values))
         values = values[: wanted(values)]
         # The norm is at most 1, so on the unit circle a small residual is proof enough.
         inside = values[abs(values) < 1 - 10 * RESIDUAL]
-        if np.all(distances(inside, gathered(witness.values, search.values)) <= AGREEMENT):
-            return without_dust(values)
+        if np.all(distances(inside, merge_clusters(witness.values, search.values)) <= AGREEMENT):
+            return round_to_zero(values)
         if len(search.values) <= len(witness.values):
             search.deepen()  # It may hold only a part of a Jordan block.
     raise _not_converged("two searches disagree, as they do at a large Jordan block")
@@ -69,12 +70,16 @@ def leading_by_arnoldi(step: StringStep, wanted: Wanted, count: int) -> Complexe
 class _Search:
     """An invariant subspace that grows from the rim of the spectrum inwards."""
 
-    def __init__(self, step: StringStep, count: int, *, seed: int) -> None:
+    def __init__(self, step: Operator, count: int, *, seed: int) -> None:
         self.step = step
-        self.product = step.repeated()
+        self.product = (
+            step.matvec
+            if step.dtype == complex
+            else lambda v: step.matvec(v.real) + 1j * step.matvec(v.imag)
+        )
         self.count = count
         self.rng = np.random.default_rng(seed)
-        self.basis = np.empty((0, step.dimension), np.complex128)  # Orthonormal rows.
+        self.basis = np.empty((0, step.shape[0]), np.complex128)  # Orthonormal rows.
         self.diagonal = np.empty(0, np.complex128)  # Of the step, which is triangular on them.
         self.values = self.diagonal  # Ranked.
         self.beyond = np.inf + 0j  # The leading eigenvalue outside the last basis but one.
@@ -105,7 +110,7 @@ class _Search:
             return
         self.beyond = self._add(self.product)
 
-    def gather_ones(self, wanted: Wanted) -> None:
+    def put_one_first(self, wanted: Wanted) -> None:
         """Let the eigenvalue 1 come first, where the unit circle has more than are wanted."""
         while wanted(self.values) <= len(self.values):
             last = self.values[wanted(self.values) - 1]
@@ -114,7 +119,7 @@ class _Search:
             if abs(self._add(lambda vector: (vector + self.product(vector)) / 2) - 1) > STEADY:
                 return
 
-    def _add(self, function: Map) -> complex:
+    def _add(self, function: Callable[[Complexes], Complexes]) -> complex:
         """Add the vectors that lead for a function of the step, and give the first eigenvalue."""
         if len(self.basis) >= _capacity(self.count):
             raise _not_converged(f"{len(self.basis)} eigenvalues were not enough to rank them")
@@ -134,19 +139,19 @@ class _Search:
         return outside
 
     def _random_vector(self) -> Complexes:
-        return self._outside(self.rng.standard_normal(2 * self.step.dimension).view(np.complex128))
+        return self._outside(self.rng.standard_normal(2 * self.step.shape[0]).view(np.complex128))
 
     def _rest_is_nilpotent(self) -> bool:
         """Whether a random vector dies exactly, as it does if every string outgrows the support."""
         vector = self._random_vector()
-        for _ in range(2 * self.step.support):
+        for _ in range(2 * self.step.shape[0].bit_length()):
             vector = self._outside(self.product(vector))
             if not vector.any():
                 return True
             vector = vector / abs(vector).max()
         return False
 
-    def _eigenvectors(self, function: Map, power: int) -> Complexes:
+    def _eigenvectors(self, function: Callable[[Complexes], Complexes], power: int) -> Complexes:
         def powered(vector: Complexes) -> Complexes:
             vector = vector.ravel()
             for _ in range(power):
@@ -159,7 +164,7 @@ class _Search:
         seed: dict[str, Any] = {"rng": self.rng} if takes_rng else {}
         try:
             values, vectors = linalg.eigs(
-                linalg.LinearOperator((self.step.dimension,) * 2, powered, dtype=np.complex128),
+                linalg.LinearOperator((self.step.shape[0],) * 2, powered, dtype=np.complex128),
                 size,
                 v0=self._random_vector(),
                 ncv=_krylov_size(size, power),

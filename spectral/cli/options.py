@@ -7,10 +7,13 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
+
+from spectral.cli.files import check_writable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -28,10 +31,10 @@ def number(*names: str, **settings: Any) -> Callable[[F], F]:
     return click.option(*names, type=str, show_default=True, **settings)
 
 
-def file_to_write(*names: str, help: str) -> Callable[[F], F]:
-    """An option that names a file, in a folder that is checked before the work begins."""
+def file_to_write(*names: str, help: str, in_place: bool = False) -> Callable[[F], F]:
+    """An option that names a file to replace, or to add to `in_place`. It is checked at once."""
     kind = click.Path(dir_okay=False, readable=False, path_type=Path)
-    return click.option(*names, type=kind, callback=_check_name, help=help)
+    return click.option(*names, type=kind, callback=partial(_check_name, in_place), help=help)
 
 
 def wants_progress() -> bool:
@@ -45,7 +48,9 @@ def _only_one(context: click.Context, option: click.Parameter, values: tuple[str
     return values[0] if values else None
 
 
-def _check_name(context: click.Context, option: click.Parameter, path: Path | None) -> Any:
+def _check_name(
+    in_place: bool, context: click.Context, option: click.Parameter, path: Path | None
+) -> Any:
     is_table = option.name == "output"
     if path is None or (is_table and str(path) == "-"):
         return None
@@ -53,8 +58,7 @@ def _check_name(context: click.Context, option: click.Parameter, path: Path | No
         raise click.BadParameter(f"{path} is an option: put a file's name before it")
     if is_table and path.suffix.lower() in _PICTURES:
         raise click.BadParameter(f"{path} would get the table: use --plot for a picture")
-    if not path.parent.is_dir():
-        raise click.BadParameter(f"the folder {path.parent} does not exist: create it first")
+    check_writable(path, in_place=in_place)
     return path
 
 
@@ -69,4 +73,7 @@ table_format = click.option(
     help="By default a table on a terminal, JSON in a .json file, and otherwise CSV.",
 )
 output = file_to_write("--output", help="Write to this file. The default, -, is standard output.")
+growing_output = file_to_write(
+    "--output", help="Add to this file. The default, -, is standard output.", in_place=True
+)
 plot = file_to_write("--plot", help="Also draw a picture, as .png, .pdf or .svg.")

@@ -1,3 +1,4 @@
+import errno
 import os
 import signal
 import subprocess
@@ -70,3 +71,57 @@ def test_ctrl_c_and_a_closed_pipe_end_quietly(status):
             process.stdout.read()
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", status)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a shell")
+@pytest.mark.parametrize(
+    ("line", "status", "words"),
+    [
+        ("--version >&-", 2, "standard output is closed"),
+        ("bands --rho 0.3 >&-", 2, "standard output is closed"),
+        ("bands --rho 0.3 --output a.csv <&- >&- 2>&-", 0, ""),
+        ("bend 2>&-", 2, ""),
+        ("bend 2<empty", 2, ""),
+        ("--version 1<empty", 2, os.strerror(errno.EBADF)),
+        ("check - -t 1 --rho 1 --mu-left 0 --mu-right 1 <&-", 2, "standard input is closed"),
+    ],
+)
+def test_closed_streams(tmp_path, line, status, words):
+    (tmp_path / "empty").touch()
+    shell = ["sh", "-c", f'cd "$1" && "$0" -m spectral {line}', sys.executable, tmp_path]
+    run = subprocess.run(shell, capture_output=True, text=True)
+    assert (run.returncode, run.stdout, run.stderr.count("\n")) == (status, "", bool(words))
+    assert words in run.stderr
+
+
+@pytest.mark.parametrize(
+    ("platform", "name", "status"), [("win32", None, 141), ("win32", "a?", 2), ("linux", None, 2)]
+)
+def test_a_closed_pipe_on_windows(cli, monkeypatch, platform, name, status):
+    def write(text):
+        monkeypatch.setattr(sys, "platform", platform)
+        raise OSError(errno.EINVAL, "Invalid argument", name)
+
+    monkeypatch.setattr(sys.stdout, "write", write)
+    assert cli("bands --rho 0.3").status == status
+
+
+@pytest.mark.parametrize("module", ["click", "numpy"])
+@pytest.mark.parametrize("disguise", ["raise", "raise ImportError from None"])
+def test_ctrl_c_during_an_import_ends_quietly(module, disguise):
+    script = f"""
+import signal, sys
+class Finder:
+    def find_spec(name, *_):
+        if name == {module!r}:
+            try:
+                signal.raise_signal(signal.SIGINT)
+            except KeyboardInterrupt:
+                {disguise}
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.meta_path.insert(0, Finder)
+from spectral.cli.main import main
+sys.exit(main(["bands", "--rho", "0.3"]))
+"""
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True)
+    assert (run.returncode, run.stdout, run.stderr) == (130, b"", b"")

@@ -7,6 +7,7 @@ import numpy as np
 
 from spectral.cli import options
 from spectral.cli.main import FAILED_CHECK
+from spectral.cli.tables.decoding import read_file
 from spectral.cli.tables.reading import Table, read_table
 from spectral.common.arrays import Floats
 from spectral.common.scalars import show
@@ -50,8 +51,7 @@ def command(
     quench = Quench.read(rho, mu_left, mu_right, tunnelling)
     tolerance = Tolerance.read(atol, alpha, samples)
     steps = None if t is None else times(t)
-    with click.open_file(file, "rb") as stream:
-        table = read_table(stream, has_stderr=samples is not None)
+    table = read_table(read_file(file), has_stderr=samples is not None)
     if "stderr" in table.values and samples is None:
         raise ValueError("the column stderr needs --samples: give the number of runs averaged")
     if "stderr" not in table.values and samples is not None:

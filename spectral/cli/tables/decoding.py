@@ -1,8 +1,10 @@
-"""From the bytes of a file to its text, in whatever encoding it was saved."""
+"""From the bytes of any file that a user names to its text, in whatever encoding it was saved."""
 
 from __future__ import annotations
 
 import codecs
+import os
+import sys
 from typing import IO
 
 from spectral.common.memory import show_bytes
@@ -19,23 +21,35 @@ _BINARY = (b"PK\x03\x04", b"\x93NUMPY", b"\x1f\x8b", b"\x89HDF", b"\xd0\xcf\x11\
 _CHUNK = 2**20
 
 
-def read_text(stream: IO[bytes]) -> str:
+def read_file(path: str | os.PathLike[str]) -> str:
+    """The text of a file as `read_text` gives it, or of standard input if the name is -."""
+    if os.fspath(path) != "-":
+        with open(path, "rb") as stream:
+            return read_text(stream)
+    if sys.stdin is None or sys.stdin.closed:
+        raise ValueError("standard input is closed: name a file in place of -")
+    return read_text(sys.stdin.buffer)
+
+
+def read_text(stream: IO[bytes], max_bytes: int = MAX_FILE_BYTES) -> str:
     """The text, with every line ended by a plain newline and with plain spaces and minus signs."""
     content = bytearray()
     while chunk := stream.read(_CHUNK):
         content += chunk
-        if len(content) > MAX_FILE_BYTES:
-            raise ValueError(
-                f"the file is past the limit of {show_bytes(MAX_FILE_BYTES)}: check it in parts"
-            )
+        if len(content) > max_bytes:
+            raise ValueError(f"the file is past the limit of {show_bytes(max_bytes)}: split it")
     if content.startswith(_BINARY):
-        raise ValueError("this is a workbook, an archive or a binary array: save it as CSV")
+        raise ValueError(
+            "this is a workbook, an archive or a binary array: save it as text, such as CSV"
+        )
     text = _decode(content).removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     for odd, plain in (("\ufeff", ""), ("\xa0", " "), ("−", "-"), ("–", "-")):
         text = text.replace(odd, plain)
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise ValueError(f"line {line}: a zero byte, so this is no text: save the table as CSV")
+        raise ValueError(
+            f"line {line}: a zero byte, so this is no text: save it as text, such as CSV"
+        )
     return text
 
 

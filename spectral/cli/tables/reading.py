@@ -5,11 +5,9 @@ from __future__ import annotations
 from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import IO
 
 import numpy as np
 
-from spectral.cli.tables.decoding import read_text
 from spectral.cli.tables.json_rows import json_rows
 from spectral.cli.tables.layout import NAMES
 from spectral.cli.tables.numerals import Column
@@ -37,12 +35,11 @@ class Table:
             )
 
 
-def read_table(stream: IO[bytes], *, has_stderr: bool = False) -> Table:
+def read_table(text: str, *, has_stderr: bool = False) -> Table:
     """Every row of a text or JSON table, or a `ValueError` that names the line at fault.
 
     `has_stderr` settles what the last of three columns without a header is.
     """
-    text = read_text(stream)
     rows = json_rows(text)
     table = _collect(text_rows(text, has_stderr) if rows is None else rows)
     for name in ("x", "t"):

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import codecs
 import csv
-import io
 import json
 import math
 import sys
@@ -40,8 +40,8 @@ def write_table(
     if output is None:
         _write(sys.stdout, columns, table_format, notes)
         return
-    with replacing(output) as stream, io.TextIOWrapper(stream, "utf-8", newline="") as text:
-        _write(text, columns, table_format, notes)
+    with replacing(output) as stream:
+        _write(codecs.getwriter("utf-8")(stream), columns, table_format, notes)
 
 
 def as_text(value: object, *, digits: int | None = None) -> str:
@@ -65,7 +65,9 @@ def as_json(row: Mapping[str, object]) -> str:
     return json.dumps({name: _json_value(value) for name, value in row.items()})
 
 
-def _write(stream: TextIO, columns: Columns, table_format: str, notes: Iterable[str]) -> None:
+def _write(
+    stream: TextIO | codecs.StreamWriter, columns: Columns, table_format: str, notes: Iterable[str]
+) -> None:
     lists = [list(c.tolist() if isinstance(c, np.ndarray) else c) for c in columns.values()]
     rows = zip(*lists, strict=True)
     if table_format == "csv":

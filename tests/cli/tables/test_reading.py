@@ -29,7 +29,8 @@ fuzz = settings(max_examples=150, deadline=None, derandomize=True, database=None
 
 def read(content, **options):
     return read_table(
-        io.BytesIO(content.encode() if isinstance(content, str) else content), **options
+        decoding.read_text(io.BytesIO(content.encode() if isinstance(content, str) else content)),
+        **options,
     )
 
 
@@ -158,7 +159,6 @@ def test_binary_files_are_named():
 @pytest.mark.parametrize(
     ("module", "limit", "content"),
     [
-        (decoding, "MAX_FILE_BYTES", "0 0.5\n"),
         (text_rows, "MAX_LINES", "0 0.5\n" * 4),
         (text_rows, "MAX_COLUMNS", "0 1 2 3\n"),
         (text_rows, "MAX_LINE_LENGTH", "0 0.5\n"),

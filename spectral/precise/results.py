@@ -34,12 +34,22 @@ class _FormatsAsPrinted:
 
 
 class Real(_FormatsAsPrinted, mpmath.mpf):  # type: ignore[misc]
-    """The number mantissa·2^exponent, printed to `digits` digits."""
+    """The number mantissa·2^exponent, printed to `digits` digits.
 
-    def __new__(cls, mantissa: int, exponent: int, digits: int) -> Any:
+    Generic code such as `statistics.mean` calls a number's type on a value, and gets a plain `mpf`.
+    """
+
+    def __new__(cls, mantissa: Any = 0, exponent: int = 0, digits: int | None = None) -> Any:
+        if digits is None:
+            return mpmath.mpf(mpmath.mpmathify(mantissa))
         number = super().__new__(cls, (mantissa, exponent), prec=bits_for(digits), rounding="n")
         number._digits = digits
         return number
+
+    def as_integer_ratio(self) -> tuple[int, int]:
+        """Which mpmath 1.3 lacks."""
+        mantissa, exponent = mantissa_and_exponent(self._mpf_)
+        return mantissa << max(exponent, 0), 1 << max(-exponent, 0)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Real, (*mantissa_and_exponent(self._mpf_), self._digits)
@@ -57,7 +67,9 @@ class Complex(_FormatsAsPrinted, mpmath.mpc):  # type: ignore[misc]
     # In mpf + Complex, mpmath builds the sum in this class without calling __new__.
     _parts: tuple[Real, Real] | None = None
 
-    def __new__(cls, real: Real, imag: Real) -> Any:
+    def __new__(cls, real: Any = 0, imag: Any = 0) -> Any:
+        if not (isinstance(real, Real) and isinstance(imag, Real)):
+            return mpmath.mpc(real, imag)
         number = object.__new__(cls)
         number._mpc_, number._parts = (real._mpf_, imag._mpf_), (real, imag)
         return number
@@ -71,7 +83,7 @@ class Complex(_FormatsAsPrinted, mpmath.mpc):  # type: ignore[misc]
         return self._parts[1] if self._parts else super().imag
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return (Complex if self._parts else mpmath.mpc), (self.real, self.imag)
+        return Complex, (self.real, self.imag)
 
     def __str__(self) -> str:
         return f"({self.real} {'-' if self.imag < 0 else '+'} {str(self.imag).lstrip('-')}j)"

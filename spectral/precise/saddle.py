@@ -15,6 +15,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 
+from spectral.numerics.bernstein import bernstein_reach
 from spectral.precise.fixed_point import Fixed, fixed, midpoint_nodes
 from spectral.precise.intervals import Context, Interval, interval, precision, widen
 
@@ -93,9 +94,9 @@ def _saddle(iv: Context, a: int, b: int, r: Interval, p: Interval) -> Interval:
 def _period_and_count(variance: float, bits: int, degree: int) -> tuple[int, int]:
     """The nodes on the circle, and how many of its upper half count, for errors of 2^−bits."""
     variance, depth = max(variance, 1e-300), bits * math.log(2)
-    reach = depth / 3 + math.sqrt(depth**2 / 9 + 2 * depth * variance)  # Bernstein's inequality.
+    reach = bernstein_reach(depth, variance)
     if variance < depth:
-        # Bennett's is sharper here. Newton's steps approach its root from the safe side.
+        # Bennett's inequality is sharper here. Newton's steps approach its root from the safe side.
         for _ in range(3):
             slope = math.log1p(reach / variance)
             reach -= ((variance + reach) * slope - reach - depth) / slope

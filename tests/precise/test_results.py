@@ -1,12 +1,15 @@
 import copy
+import itertools
+import operator
 import pickle
+import statistics
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import mpmath
 import pytest
 
-from spectral import precise
+from spectral import exact, precise
 
 QUENCH = {"rho": "1/3", "mu_left": -0.2, "mu_right": 0.2}
 MINUS_14_OVER_135 = "-0.1" + "037" * 16 + "0"
@@ -80,3 +83,36 @@ def test_threads_do_not_disturb_each_other():
             assert list(map(repr, pool.map(everything, digits))) == expected
     finally:
         sys.setswitchinterval(interval)
+
+
+def test_whatever_arithmetic_makes_can_be_pickled():
+    f, band = precise.profile(0, 2, **QUENCH), precise.bands(2, rho="1/4")[0]
+    others = [1, 0.5, 2j, mpmath.mpf(3), mpmath.mpc(1, 2), f, band]
+    operations = [operator.add, operator.sub, operator.mul, operator.truediv, operator.pow]
+    with mpmath.workdps(40):
+        results = [
+            operation(*pair)
+            for operation, ours, other in itertools.product(operations, (f, band), others)
+            for pair in ((ours, other), (other, ours))
+        ]
+        results += [-band, +f, abs(band), band.conjugate(), mpmath.sqrt(band), (1 - band).real]
+        for result in results:
+            assert +pickle.loads(pickle.dumps(result)) == +copy.deepcopy(result) == +result
+
+
+def test_the_statistics_module_takes_the_results():
+    values = precise.profile([1, 2], 2, **QUENCH)
+    fractions = exact.profile([1, 2], 2, **QUENCH)
+    with mpmath.workdps(45):
+        for summary in (statistics.mean, statistics.median, statistics.variance):
+            assert abs(summary(values) - mpmath.mpmathify(summary(fractions))) < 1e-44
+
+
+def test_calling_the_type_of_a_result_converts_as_mpmath_does():
+    f, band = precise.profile(0, 2, **QUENCH), precise.bands(2, rho="1/4")[0]
+    assert [type(f)(), type(f)("0.5"), type(band)(1, 2), type(band)(band)] == [
+        0,
+        0.5,
+        1 + 2j,
+        +band,
+    ]

@@ -12,7 +12,7 @@ from spectral.common.memory import check_memory
 from spectral.numerics import solvers
 from spectral.numerics.solvers.budget import Operator
 from spectral.numerics.solvers.clusters import Wanted
-from spectral.numerics.solvers.null_space import CONSERVED as CONSERVED
+from spectral.numerics.solvers.linear import CONSERVED as CONSERVED
 
 
 def reserve(support: int, vectors: int, max_bytes: object, job: str) -> None:
@@ -82,7 +82,8 @@ def shortest_first(rows: Floats, spans: Integers) -> Floats:
 
 
 def _product(step: StringStep, columns: Vectors) -> Vectors:
+    result = np.empty(columns.T.shape, step.dtype)
     width = max(1, CACHED_ENTRIES // step.dimension)
-    return np.concatenate(
-        [step(columns.T[i : i + width]) for i in range(0, columns.shape[1], width)]
-    ).T
+    for begin in range(0, len(result), width):
+        result[begin : begin + width] = step(columns.T[begin : begin + width])
+    return result.T

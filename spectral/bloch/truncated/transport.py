@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import numpy as np
+import scipy
 
 from spectral.bloch.truncated.spectrum import as_operator, budget
 from spectral.bloch.truncated.step import CACHED_ENTRIES, StringStep
 from spectral.common.arrays import Complexes, Floats
 from spectral.common.memory import MAX_BYTES
-from spectral.numerics.solvers.linear import solve
+from spectral.numerics.solvers.linear import CONSERVED, ROUNDING, solve
 from spectral.numerics.solvers.null_space import (
-    CONSERVED,
     NOT_CONSERVED,
     nearly_fixed,
     project_on_fixed,
@@ -60,11 +60,15 @@ def spreading_rate(step: StringStep, density: Floats, max_bytes: int = MAX_BYTES
     image = quarter(density)
     current, curvature = -image.imag, density - image.real
     operator, limits = as_operator(step), budget(step, max_bytes)
-    if project_on_fixed(operator, current, CONSERVED, limits).any():
+    conserved = project_on_fixed(operator, current, 10 * ROUNDING, limits)
+    if (drift := float(np.linalg.norm(conserved))) > CONSERVED / NOT_CONSERVED:
         return np.inf
-    summed = solve(operator, current, density[None], limits)
-    if (slowness := float(np.linalg.norm(summed))) * NOT_CONSERVED > 1:
-        raise nearly_fixed(1 / slowness)
+    fixed = scipy.linalg.orth(np.column_stack([density, conserved / (drift or 1)]), 1e-6).T
+    summed = solve(operator, current[:, None], fixed, limits)[:, 0]
+    if (lifetime := float(np.linalg.norm(summed))) * NOT_CONSERVED > 1:
+        raise nearly_fixed(1 / lifetime)
+    if drift > CONSERVED * (1 + lifetime):  # Less may come from the density's own error.
+        return np.inf
     rate = float(density @ curvature / 2 - density @ quarter(summed).imag)
     return rate if rate > 1e-14 else 0.0
 

@@ -11,7 +11,13 @@ import numpy as np
 import scipy
 
 from spectral.common.arrays import Floats
-from spectral.numerics.solvers.budget import Budget, Operator, vector_bytes
+from spectral.numerics.solvers.budget import (
+    FALLBACK_DIMENSION,
+    Budget,
+    Operator,
+    dense_matrix,
+    vector_bytes,
+)
 
 POWER = 8
 FIRST_RESTART = 12
@@ -20,6 +26,9 @@ OTHER_VECTORS = 10
 """The memory beside the Krylov space."""
 MAX_STALLS = 4
 """How many cycles of the greatest length may fail to halve the residual."""
+MAX_CYCLES = 200
+CONSERVED = 1e-11
+"""A unit vector that one step changes by less than this is fixed."""
 ROUNDING = 1e-15
 """The residual that rounding leaves, for a solution of length 1."""
 
@@ -38,7 +47,7 @@ class Refinement:
         self._operator, self._budget, self._job = operator, budget, job
         self._longest = min(MAX_RESTART, budget.room(size) - held - OTHER_VECTORS)
         self._restart = FIRST_RESTART
-        self._stalls = 0
+        self._stalls = self._cycles = 0
         self._power = POWER if _stays_bounded(operator) else 1
 
     def correction(self, residual: Floats, tolerance: float) -> Floats:
@@ -58,12 +67,12 @@ class Refinement:
         if len(history) > self._restart and history[-1] > 1e-2:
             self._stalls += self._restart == self._longest and history[-1] > 0.5
             self._restart = min(2 * self._restart, self._longest)
-        if self._stalls > MAX_STALLS or not np.isfinite(solution).all():
-            raise self.stalled()
+        self._cycles += 1
+        if self._stalls > MAX_STALLS or self._cycles > MAX_CYCLES or not np.isfinite(history[-1]):
+            raise self._stalled()
         return self._geometric_sum(solution)
 
-    def stalled(self) -> Stalled:
-        """The error for an iteration that has to be given up."""
+    def _stalled(self) -> Stalled:
         more = ", or raise max_bytes" if self._longest < MAX_RESTART else ""
         return Stalled(
             f"{self._job} at {self._budget.subject} has not converged, since more eigenvalues lie "
@@ -86,27 +95,41 @@ class Refinement:
         return total
 
 
-def solve(operator: Operator, vector: Floats, fixed: Floats, budget: Budget) -> Floats:
-    """The x with (1 − A)·x = vector, where both are orthogonal to the fixed vectors.
+def solve(operator: Operator, columns: Floats, fixed: Floats, budget: Budget) -> Floats:
+    """The X with (1 − A)·X = columns, where both are taken orthogonal to the fixed vectors.
 
     `fixed` has orthonormal rows that A and its transpose both fix. It need hold only those that
-    the vector may have a part in, which is ignored.
+    the columns have a part in. The residual is that of rounding in vectors of length 1 or more.
     """
-    refinement = Refinement(operator, budget, "the linear solver", held=len(fixed))
-    solution = np.zeros_like(vector)
-    scale, last = np.linalg.norm(vector), np.inf
-    while True:
-        residual = orthogonal_part(vector - solution + operator.matvec(solution), fixed)
-        size, rounding = np.linalg.norm(residual), ROUNDING * (scale + np.linalg.norm(solution))
-        if size <= rounding or last / 2 < size <= 100 * rounding:
-            return solution
-        solution += orthogonal_part(refinement.correction(residual, float(rounding) / 2), fixed)
-        last = size
+    if not budget.allows_dense(operator):
+        try:
+            solutions = [_solve_one(operator, column, fixed, budget) for column in columns.T]
+            return np.reshape(solutions, columns.T.shape).T
+        except Stalled:
+            if not budget.allows_dense(operator, FALLBACK_DIMENSION):
+                raise
+    change = np.eye(len(columns)) - dense_matrix(operator) + fixed.T @ fixed
+    moving = columns - fixed.T @ (fixed @ columns)
+    return scipy.linalg.lstsq(change, moving, cond=CONSERVED, lapack_driver="gelsy")[0]
 
 
 def orthogonal_part(vector: Floats, rows: Floats) -> Floats:
     """What orthonormal rows do not span of a vector."""
     return vector - (rows @ vector) @ rows if len(rows) else vector
+
+
+def _solve_one(operator: Operator, vector: Floats, fixed: Floats, budget: Budget) -> Floats:
+    refinement = Refinement(operator, budget, "the linear solver", held=3 * len(fixed))
+    solution = np.zeros(len(vector))
+    scale, last = max(1, float(np.linalg.norm(vector))), np.inf
+    while True:
+        residual = orthogonal_part(vector - solution + operator.matvec(solution), fixed)
+        size = float(np.linalg.norm(residual))
+        rounding = ROUNDING * (scale + float(np.linalg.norm(solution)))
+        if size <= 2 * rounding or last / 2 < size <= 100 * rounding:
+            return solution
+        solution += orthogonal_part(refinement.correction(residual, rounding), fixed)
+        last = size
 
 
 def _stays_bounded(operator: Operator) -> bool:

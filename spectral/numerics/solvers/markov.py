@@ -6,12 +6,11 @@ import numpy as np
 
 from spectral.common.arrays import Floats
 from spectral.numerics.solvers.budget import FALLBACK_DIMENSION, Budget, Operator, dense_matrix
-from spectral.numerics.solvers.linear import Refinement, Stalled
-from spectral.numerics.solvers.null_space import CONSERVED, dense_fixed_vectors, fixed_part
+from spectral.numerics.solvers.linear import CONSERVED, Refinement, Stalled
+from spectral.numerics.solvers.null_space import dense_fixed_vectors, fixed_part
 
 RESIDUAL = 1e-13
 """The most that a step may change the result, summed over all states."""
-MAX_ROUNDS = 200
 
 
 class SeveralSteadyStates(np.linalg.LinAlgError):
@@ -46,7 +45,7 @@ def _check_unique(operator: Operator, budget: Budget) -> None:
 def _refined(operator: Operator, state: Floats, budget: Budget) -> Floats:
     refinement = Refinement(operator.H, budget, "the steady state")
     last = np.inf
-    for _ in range(MAX_ROUNDS):
+    while True:
         if last < 1e-6:  # Earlier, cutting off would undo the work on the slow directions.
             state = np.maximum(state, 0)
         state = state / state.sum()
@@ -58,7 +57,6 @@ def _refined(operator: Operator, state: Floats, budget: Budget) -> Floats:
             tolerance = float(RESIDUAL / 200 * np.linalg.norm(residual) / size)
             state = state + refinement.correction(residual, tolerance)
         last = size
-    raise refinement.stalled()
 
 
 def _several(budget: Budget) -> SeveralSteadyStates:

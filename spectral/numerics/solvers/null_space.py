@@ -17,12 +17,16 @@ from spectral.numerics.solvers.budget import (
     dense_matrix,
     vector_bytes,
 )
-from spectral.numerics.solvers.linear import ROUNDING, Refinement, Stalled, orthogonal_part
+from spectral.numerics.solvers.linear import (
+    CONSERVED,
+    ROUNDING,
+    Refinement,
+    Stalled,
+    orthogonal_part,
+)
 
-CONSERVED = 1e-11
-"""A unit vector that one step changes by less than this is fixed."""
 NOT_CONSERVED = 1e-8
-"""Between the two limits rounding would spoil the answer, which is refused."""
+"""With a change between `CONSERVED` and this, rounding would spoil the answer, which is refused."""
 VANISHED = 1e-8
 """The length under which a random vector has no fixed part, and the chance that it had one."""
 
@@ -62,11 +66,11 @@ def fixed_part(operator: Operator, vector: Floats, known: Floats, refinement: Re
     while (length := float(np.linalg.norm(vector))) > VANISHED:
         residual = operator.matvec(vector) - vector
         change = float(np.linalg.norm(residual)) / length
-        if change <= ROUNDING or last / 2 < change <= CONSERVED:
+        if change <= 2 * ROUNDING or last / 2 < change <= CONSERVED:
             return vector
-        correction = refinement.correction(residual, ROUNDING * length / 2)
+        correction = refinement.correction(residual, ROUNDING * length)
         if (moved := float(np.linalg.norm(correction)) / length) > change / NOT_CONSERVED:
-            if change / moved > CONSERVED:
+            if change > CONSERVED:
                 raise nearly_fixed(change / moved)
             return vector  # What the correction would remove counts as fixed.
         vector, last = orthogonal_part(vector + correction, known), change

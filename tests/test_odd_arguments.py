@@ -228,7 +228,8 @@ def test_the_type_of_a_number_does_not_matter(name):
 def test_extremes_give_numbers_or_are_refused(name):
     for argument, _ in numeric_arguments(name):
         for value in SOMETIMES_VALID:
-            result = call(name, **{argument: value})
+            with np.errstate(all="raise"):  # As a caller may have set it.
+                result = call(name, **{argument: value})
             assert isinstance(result, Refused) or all(v == v for v in result), (argument, value)
 
 

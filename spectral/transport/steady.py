@@ -253,8 +253,8 @@ def _root_rates(rho: Reals, tunnelling: Reals, name: str) -> tuple[Floats, Float
     )
     if not every(is_plain):
         raise ValueError(
-            f"{name}·(1 − tunnelling) is within {SMALLEST_RATE:g} of 0 or 1, where the time is past "
-            "the range of doubles: pass 0 or 1 itself, or a value further from them"
+            f"{name}·(1 − tunnelling) is within {SMALLEST_RATE:g} of 0 or 1, where the time is "
+            "past the range of doubles: pass 0 or 1 itself, or a value further from them"
         )
     return np.sqrt(r), np.sqrt(p)
 
@@ -287,7 +287,8 @@ def _log_half_step_factor(bonds: Floats, r: Floats, p: Floats) -> Floats:
 def _bisect(is_past: Callable[[Floats], Any], low: Any, high: Any) -> Floats:
     """The root between two positive numbers, to the same relative accuracy at any size."""
     for _ in range(64):
-        middle: Floats = np.sqrt(low) * np.sqrt(high)
+        middle = np.sqrt(low) * np.sqrt(high)
         past = is_past(middle)
         low, high = np.where(past, low, middle), np.where(past, middle, high)
-    return middle
+    root: Floats = middle
+    return root

@@ -13,6 +13,7 @@ from spectral.common.arrays import (
     floats,
 )
 from spectral.common.scalars import Number, whole_number
+from spectral.common.underflow import ignoring_underflow
 from spectral.model.parameters import (
     cells,
     rates,
@@ -24,6 +25,7 @@ from spectral.model.parameters import (
 _FAR = 40.0  # exp(−z²/2) is 0 in doubles from here on.
 
 
+@ignoring_underflow
 def gamma(*, rho: Numbers, tunnelling: Numbers = 0) -> Floats:
     """The paper's γ, in cells² per step: λ₁(k) ≈ exp(−γk²) near k = 0.
 
@@ -49,6 +51,7 @@ def gamma(*, rho: Numbers, tunnelling: Numbers = 0) -> Floats:
         return p / (4 * abs(r))  # abs, since rho = −0.0 is valid.
 
 
+@ignoring_underflow
 def erf_profile(
     xi: Numbers, *, rho: Numbers, mu_left: Numbers, mu_right: Numbers, tunnelling: Numbers = 0
 ) -> Floats:
@@ -84,6 +87,7 @@ def erf_profile(
         return _erf_step(u, left, right)[()]
 
 
+@ignoring_underflow
 def asymptotic_profile(
     x: Numbers,
     t: Numbers,

@@ -8,6 +8,7 @@ import numpy as np
 
 from spectral.common.arrays import Floats, Numbers, broadcast_shape, scalar
 from spectral.common.scalars import choice
+from spectral.common.underflow import ignoring_underflow
 from spectral.model.parameters import cells, probability, rates, read_quench, times
 from spectral.numerics.chunks import in_chunks, select, smaller
 from spectral.transport.quench.fourier import fourier_tail
@@ -20,6 +21,7 @@ from spectral.transport.quench.light_cone import (
 )
 
 
+@ignoring_underflow
 def profile(
     x: Numbers,
     t: Numbers,
@@ -68,6 +70,7 @@ def profile(
     return in_chunks(_profile, x, t, left, right, *cone_rates(rho, tunnelling))
 
 
+@ignoring_underflow
 def site_profile(
     x: Numbers,
     t: Numbers,
@@ -92,6 +95,7 @@ def site_profile(
     return in_chunks(_site_profile, x, t, left, right, *medium, trailing=(2,))
 
 
+@ignoring_underflow
 def kernel(x: Numbers, t: Numbers, *, rho: Numbers, tunnelling: Numbers = 0) -> Floats:
     """G(x, t): the share of a charge, put evenly on cell 0, that is in cell x after t steps.
 
@@ -109,6 +113,7 @@ def kernel(x: Numbers, t: Numbers, *, rho: Numbers, tunnelling: Numbers = 0) -> 
     return in_chunks(lambda x, *rest: np.exp(log_share(abs(x), *rest)), x, t, floor, *medium)
 
 
+@ignoring_underflow
 def log_kernel(x: Numbers, t: Numbers, *, rho: Numbers, tunnelling: Numbers = 0) -> Floats:
     """The natural logarithm of `kernel`, which does not underflow.
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from spectral.common.arrays import Floats, Numbers, floats
+from spectral.common.underflow import ignoring_underflow
 from spectral.model.parameters import Rates, cells, times
 from spectral.numerics.chunks import in_chunks, select
 from spectral.numerics.phase import reduced_phase
@@ -13,6 +14,7 @@ from spectral.transport.quench.profile import kernel
 from spectral.transport.response.equilibrium import read_equilibrium
 
 
+@ignoring_underflow
 def charge_correlation(
     x: Numbers, t: Numbers, *, rho: Numbers, mu: Numbers = 0, tunnelling: Numbers = 0
 ) -> Floats:
@@ -48,6 +50,7 @@ def charge_correlation(
     return correlation
 
 
+@ignoring_underflow
 def structure_factor(
     k: Numbers, t: Numbers, *, rho: Numbers, mu: Numbers = 0, tunnelling: Numbers = 0
 ) -> Floats:

@@ -6,11 +6,13 @@ import numpy as np
 
 from spectral.common.arrays import Floats, Numbers, floats
 from spectral.common.scalars import Number
+from spectral.common.underflow import ignoring_underflow
 from spectral.model.parameters import Rates, times
 from spectral.transport.quench.asymptotics import gamma
 from spectral.transport.response.equilibrium import Equilibrium, read_equilibrium
 
 
+@ignoring_underflow
 def current_correlation(
     t: Numbers, *, rho: Numbers, mu: Numbers = 0, tunnelling: Numbers = 0
 ) -> Floats:
@@ -47,6 +49,7 @@ def current_correlation(
     return state.of_signs * np.where(t == 0, 8 * (2 - r) * p, later) + 16 * state.of_vacancies
 
 
+@ignoring_underflow
 def conductivity(*, rho: Numbers, mu: Numbers = 0, tunnelling: Numbers = 0) -> Floats:
     """The paper's σ = ½C(0) + Σ C(t), summed over t ≥ 1.
 
@@ -73,6 +76,7 @@ def conductivity(*, rho: Numbers, mu: Numbers = 0, tunnelling: Numbers = 0) -> F
     return np.where(state.is_ballistic, np.inf, _static_conductivity(state))[()]
 
 
+@ignoring_underflow
 def regular_conductivity(
     omega: Numbers = 0, *, rho: Numbers, mu: Numbers = 0, tunnelling: Numbers = 0
 ) -> Floats:
@@ -110,6 +114,7 @@ def regular_conductivity(
     return np.where(sine == 0, _static_conductivity(state), np.where(p * r == 0, 0, moving))[()]
 
 
+@ignoring_underflow
 def drude_weight(*, rho: Numbers, mu: Numbers = 0, tunnelling: Numbers = 0) -> Floats:
     """C(∞), the part of the current's autocorrelation that never decays.
 
@@ -134,6 +139,7 @@ def drude_weight(*, rho: Numbers, mu: Numbers = 0, tunnelling: Numbers = 0) -> F
     return 16 * (state.of_vacancies + state.is_free * state.of_signs)
 
 
+@ignoring_underflow
 def susceptibility(*, rho: Numbers, mu: Numbers = 0, tunnelling: Numbers = 0) -> Floats:
     """χ = 4(ρ − μ²), the static susceptibility in the paper's units.
 
@@ -157,6 +163,7 @@ def susceptibility(*, rho: Numbers, mu: Numbers = 0, tunnelling: Numbers = 0) ->
     return 4 * (state.of_signs + state.of_vacancies) * np.ones_like(state.reflection)
 
 
+@ignoring_underflow
 def diffusion_constant(*, rho: Numbers, tunnelling: Numbers = 0) -> Floats:
     """𝒟 = 1/(ρ(1−Γ)) − 1, in sites² per step. It is 4γ, and ``inf`` at ρ = 0 or Γ = 1.
 

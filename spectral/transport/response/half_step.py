@@ -9,6 +9,7 @@ import numpy as np
 from spectral.common.arrays import Floats
 from spectral.common.memory import MAX_BYTES, check_memory
 from spectral.common.scalars import Number, show, whole_number
+from spectral.common.underflow import ignoring_underflow
 from spectral.model.parameters import scalar_mean_charge, scalar_probability
 
 
@@ -31,6 +32,7 @@ class HalfStep:
     overlap: Floats
 
 
+@ignoring_underflow
 def current_half_step(
     size: Number = 3, *, rho: Number, mu: Number = 0, max_bytes: Number = MAX_BYTES
 ) -> HalfStep:

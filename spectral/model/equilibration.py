@@ -1,71 +1,72 @@
-"""Stepping the laws of single sites with all correlations dropped, until they stand still."""
+"""Stepping the laws of single sites with all correlations dropped, until they stand still.
+
+Rare particles meet rarely, so that may take 10^12 steps and more. Implicit steps can be that long,
+but they multiply the rounding errors by their length. Hence the many digits.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spectral.common.arrays import Floats
-from spectral.model.gate import Layers
+from spectral.model.gate import Gate, Layers
 
-_PLAIN_STEPS = 100
-_IMPLICIT_STEPS = 300
-_LONGEST_STEP = 2.0**30
-_STILL = 2e-15
-"""The relative change of a chance in a step that counts as none."""
+_DIGITS = 150
+_LONGEST_STEP = 1e60
+_MOST_STEPS = 400
+_NOISE = 1e-80
 _DYING = 1e-30
 """A chance that has fallen by this factor is on its way to 0."""
-_PROBE = 1e-20
 
 
-def marginals(left: NDArray[Any], right: NDArray[Any], matrix: Floats) -> NDArray[Any]:
-    """The laws of two independent sites after a gate, on a new first axis."""
-    before = left[..., :, None] * right[..., None, :]
-    after = (before.reshape(*left.shape[:-1], -1) @ matrix).reshape(before.shape)
-    laws: NDArray[Any] = np.stack([after.sum(axis=-1), after.sum(axis=-2)])
-    laws /= laws.sum(axis=-1, keepdims=True)
-    return laws
+def relaxation(laws: Floats, layers: Layers) -> Iterator[Floats]:
+    """The laws of the even and the odd sites at ever later times.
 
-
-def fixed_marginals(laws: Floats, layers: Layers) -> Floats:
-    """Where the laws of the even and the odd sites come to rest, or the nearest that was reached.
-
-    Each move is a combination of differences between the laws after a step and before it, so
-    it keeps the mean of every conserved one-site charge.
+    Each move is a combination of differences between the laws after a step and before it, so it
+    keeps the mean of every conserved one-site charge.
     """
-    within, across = layers.within.matrix, layers.across.matrix
+    import mpmath
 
-    def step(laws: NDArray[Any]) -> NDArray[Any]:
-        even, odd = marginals(laws[0], laws[1], within)
-        return marginals(odd, even, across)[::-1]
-
-    peak = laws
-    for _ in range(_PLAIN_STEPS):
-        laws = (laws + step(laws)) / 2
-        peak = np.maximum(peak, laws)
-
-    # A gate that mixes slowly would need millions of those. Implicit steps may grow instead.
-    length = 1.0
-    for _ in range(_IMPLICIT_STEPS):
-        laws = np.where(laws < _DYING * peak, 0, laws)
-        alive = laws > 0
-        change = step(laws)[alive] / laws[alive] - 1
-        if abs(change).max() <= _STILL:
-            break
-        # An imaginary probe gives the derivatives by each log chance, with no cancellation.
-        probes = np.eye(laws.size)[alive.ravel()].reshape(-1, *laws.shape)
-        probed = step(np.moveaxis(laws * (1 + 1j * _PROBE * probes), 0, 1))
-        slopes = np.moveaxis(probed.imag, 1, 2)[alive] / _PROBE / laws[alive][:, None]
-        system = (1 + 1 / length) * np.eye(len(change)) - slopes
-        growth = 1 + np.linalg.lstsq(system, change, rcond=None)[0]
-        if growth.min() <= 0:
+    context = mpmath.mp.clone()
+    context.dps = _DIGITS
+    extended = np.frompyfunc(context.mpf, 1, 1)
+    within, across = (_outputs(gate, extended) for gate in layers)
+    # Seen from the second layer the odd site comes first.
+    exchange = np.roll(np.arange(laws.size), laws.shape[1])
+    now, peak, length = extended(laws), laws, 1.0
+    for _ in range(_MOST_STEPS):
+        now /= now.sum(axis=1, keepdims=True)
+        halfway, first_slopes = _layer(now, within)
+        after, second_slopes = _layer(halfway[::-1], across)
+        slopes = second_slopes[np.ix_(exchange, exchange)] @ first_slopes
+        system = np.diag([1 + 1 / context.mpf(length)] * laws.size) - slopes
+        move = context.lu_solve(system.tolist(), (after[::-1] - now).ravel().tolist())
+        moved = now + np.reshape(move.tolist(), now.shape)
+        if moved.min() < -_NOISE:
             length /= 4
             continue
-        laws[alive] *= growth
-        laws /= laws.sum(axis=1, keepdims=True)
-        # Rounding moves the charges by 1e-16 of a step's length, so it grows only where it must.
-        if abs(step(laws)[alive] / laws[alive] - 1).max() > abs(change).max() / 3:
-            length = min(2 * length, _LONGEST_STEP if abs(growth - 1).max() < 0.5 else length)
-    return laws
+        now = np.where(moved > np.maximum(_DYING * peak, _NOISE * (peak == 0)), moved, 0 * moved)
+        before, laws = laws, now.astype(np.float64)
+        yield laws
+        if length == _LONGEST_STEP and np.array_equal(before, laws):
+            return
+        peak, length = np.maximum(peak, laws), min(8 * length, _LONGEST_STEP)
+
+
+def _outputs(gate: Gate, extended: Any) -> NDArray[Any]:
+    """The chances of the left and of the right output, with the two inputs on the last axes."""
+    chances = extended(gate.matrix).reshape((gate.local_dim,) * 4)
+    both = np.concatenate([chances.sum(axis=3), chances.sum(axis=2)], axis=2)
+    outputs: NDArray[Any] = np.moveaxis(2 * both / both.sum(axis=2, keepdims=True), 2, 0)
+    return outputs
+
+
+def _layer(laws: NDArray[Any], outputs: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The laws of a gate's two sites after it, and their derivatives by those before."""
+    left, right = laws
+    by_left, by_right = outputs @ right, left @ outputs
+    return (by_left @ left).reshape(laws.shape), np.hstack([by_left, by_right])

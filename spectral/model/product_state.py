@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import islice
 
 import numpy as np
 
 from spectral.common.arrays import Floats, Numbers, floats
 from spectral.common.scalars import Number, is_sequence, show
 from spectral.common.underflow import ignoring_underflow
-from spectral.model.equilibration import fixed_marginals, marginals
+from spectral.model.equilibration import relaxation
 from spectral.model.gate import ROUNDING, Gates, Layers, read_layers
 from spectral.model.parameters import scalar_mean_charge, scalar_probability
 from spectral.model.site import MAX_LOCAL_DIM, MIN_LOCAL_DIM, Site, common_site, read_site
@@ -111,16 +112,18 @@ class ProductState:
         """
         if self.is_kept_by(gate):
             return self
-        even, odd = fixed_marginals(np.array([self.even, self.odd]), read_layers(gate))
-        limit = ProductState(even, odd)
-        if not limit.is_kept_by(gate):
-            raise ValueError(
-                f"gate keeps no product state that state = {self} relaxes to: with correlations "
-                f"dropped it goes towards even = {even.round(6).tolist()} and odd = "
-                f"{odd.round(6).tolist()}, and the gate does not keep that. Start from another "
-                "state, or follow this one with spectral.ring or spectral.montecarlo.quench"
-            )
-        return limit
+        path = relaxation(np.array([self.even, self.odd]), read_layers(gate))
+        states, state = (ProductState(even, odd) for even, odd in path), self
+        for state in states:
+            if state.is_kept_by(gate):
+                # A few more of those ever longer steps bring the last digits.
+                return [state, *(s for s in islice(states, 3) if s.is_kept_by(gate))][-1]
+        raise ValueError(
+            f"gate keeps no product state that {self} relaxes to within 10^60 steps: with "
+            f"correlations dropped it goes to even = {state.even.round(6).tolist()} and odd = "
+            f"{state.odd.round(6).tolist()}, and the gate does not keep that. Start from another "
+            "state, or follow this one with spectral.ring or spectral.montecarlo.quench"
+        )
 
     def __repr__(self) -> str:
         if self._even == self._odd:
@@ -160,8 +163,8 @@ def read_kept_state(state: object, layers: Layers, name: str = "state") -> Produ
 @ignoring_underflow
 def halfway_state(state: ProductState, layers: Layers) -> ProductState:
     """The laws of the even and the odd sites after the first layer."""
-    even, odd = marginals(state.even, state.odd, layers.within.matrix)
-    return ProductState(even, odd)
+    pair = (np.kron(state.even, state.odd) @ layers.within.matrix).reshape(state.local_dim, -1)
+    return ProductState(pair.sum(axis=1) / pair.sum(), pair.sum(axis=0) / pair.sum())
 
 
 def _read_chances(value: object, name: str) -> tuple[float, ...]:

@@ -6,7 +6,14 @@ from numpy.testing import assert_allclose
 
 import spectral
 from spectral import Gate, LocalObservable, ProductState, cone
-from tests.model.random_models import MODELS, cell_sums, joint_law, random_model, stepped
+from tests.model.random_models import (
+    MODELS,
+    cell_sums,
+    joint_law,
+    random_model,
+    six_vertex,
+    stepped,
+)
 
 # A ring of 2t + 1 cells is long enough for a correlation.
 LATEST = {2: 4, 3: 2, 4: 2}
@@ -25,10 +32,6 @@ def test_the_correlation_is_that_of_a_ring(d, kind):
     for row in found:
         assert_allclose(row, cell_sums(weights, values)[x], atol=1e-13)
         weights = stepped(weights, gate)
-
-
-def six_vertex(right, left):
-    return Gate([[1, 0, 0, 0], [0, 1 - left, left, 0], [0, right, 1 - right, 0], [0, 0, 0, 1]])
 
 
 def test_a_quench_is_that_of_a_ring_for_a_pair_with_no_mirror_symmetry():

@@ -11,6 +11,11 @@ def random_permutation(d, rng):
     return Gate.from_permutation(rng.permutation(d * d))
 
 
+def six_vertex(right, left):
+    """A lone particle crosses to the right or to the left with these chances."""
+    return Gate([[1, 0, 0, 0], [0, 1 - left, left, 0], [0, right, 1 - right, 0], [0, 0, 0, 1]])
+
+
 def gate_between(before, after, rng):
     """A random stochastic gate that turns one law of a pair into another, by Sinkhorn's scaling."""
     flow = rng.random((len(before), len(after))) ** 4

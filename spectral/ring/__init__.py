@@ -1,4 +1,4 @@
-"""All 3^n states of a ring: the brute force that the other routes are checked against."""
+"""All d^n states of a ring: the brute force that the other routes are checked against."""
 
 from spectral.ring.cycles.counts import cycle_counts
 from spectral.ring.cycles.eigenvalues import Spectrum, spectrum

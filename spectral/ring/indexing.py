@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -11,23 +12,22 @@ from spectral.common.arrays import Numbers, whole_numbers
 from spectral.common.memory import MAX_BYTES, check_memory
 from spectral.common.scalars import Number, is_sequence, show, whole_number
 from spectral.model.configurations import Configuration, read_configuration
-from spectral.model.site import CHARGED, Contents, Digits
-from spectral.ring.sizes import read_sites
-
-_DIGITS_IN_INT64 = 39
+from spectral.model.site import Contents, Digits, read_site
+from spectral.model.state_space import read_sites
 
 
-def index(configuration: Configuration) -> Any:
+def index(configuration: Configuration, *, local_dim: Number = 3) -> Any:
     """The row of a configuration in the ring's matrices and vectors.
 
-    It is the number in base 3 whose digits are the charges modulo 3, with site 0 leading. That is
-    the order of `numpy.kron`. It is exact for any n.
+    It is the number in base `local_dim` whose digits are the sites, with site 0 leading. That is
+    the order of `numpy.kron`. For three states a digit is the charge modulo 3. It is exact for
+    any n.
 
     Returns
     -------
     int or ndarray
-        A Python int for one configuration. Several give an array, of int64 up to n = 38 and of
-        Python ints beyond.
+        A Python int for one configuration. Several give an array, of int64 while d^n < 2^63 and
+        of Python ints beyond.
 
     Examples
     --------
@@ -37,13 +37,16 @@ def index(configuration: Configuration) -> Any:
     >>> ring.index("+" + "0" * 49) == 3**49
     True
     """
-    digits = CHARGED.to_digits(read_configuration(configuration, CHARGED))
-    numbers = _from_digits(digits.reshape(-1, digits.shape[-1]))
+    site = read_site(local_dim)
+    digits = site.to_digits(read_configuration(configuration, site))
+    numbers = _from_digits(digits.reshape(-1, digits.shape[-1]), site.local_dim)
     return int(numbers[0]) if digits.ndim == 1 else numbers.reshape(digits.shape[:-1])
 
 
-def configuration(index: Numbers, n: Number, *, max_bytes: Number = MAX_BYTES) -> Contents:
-    """The charges of the n sites in a row of the ring's matrices: the inverse of `index`.
+def configuration(
+    index: Numbers, n: Number, *, local_dim: Number = 3, max_bytes: Number = MAX_BYTES
+) -> Contents:
+    """What the n sites hold in a row of the ring's matrices: the inverse of `index`.
 
     It is exact for any n. An array of indices gives the sites on a new last axis. The work takes
     3n + 32 bytes for each index.
@@ -54,7 +57,8 @@ def configuration(index: Numbers, n: Number, *, max_bytes: Number = MAX_BYTES) -
     >>> print(ring.configuration(5, 4))
     [ 0  0  1 -1]
     """
-    n = read_sites(n)
+    n, site = read_sites(n), read_site(local_dim)
+    d = site.local_dim
     numbers = _read_indices(index)
     check_memory(
         (3 * n + 32) * max(numbers.size, 1),
@@ -63,15 +67,15 @@ def configuration(index: Numbers, n: Number, *, max_bytes: Number = MAX_BYTES) -
         "ask for fewer or shorter ones",
     )
     largest = int(numbers.max(initial=0))
-    width = min(n, 2 * largest.bit_length() // 3 + 1)  # The other digits are 0, since 3² > 2³.
-    if largest >= 3**width:
+    width = min(n, int(largest.bit_length() / math.log2(d)) + 2)  # The other digits are 0.
+    if largest >= d**width:
         raise ValueError(
             f"index = {show(largest)} is past the last row of a ring of n = {n} sites: "
-            f"pass one below 3^{n}"
+            f"pass one below {d}^{n}"
         )
     digits = np.zeros((numbers.size, n), dtype=np.int8)
-    _write_digits(numbers.reshape(-1), digits[:, n - width :])
-    return CHARGED.to_contents(digits).reshape(*numbers.shape, n)
+    _write_digits(numbers.reshape(-1), digits[:, n - width :], d)
+    return site.to_contents(digits).reshape(*numbers.shape, n)
 
 
 def _read_indices(value: object) -> NDArray[Any]:
@@ -96,26 +100,30 @@ def _read_indices(value: object) -> NDArray[Any]:
     return np.array(numbers, dtype=object).reshape(items.shape)
 
 
-def _from_digits(digits: Digits) -> NDArray[Any]:
+def _fits_int64(width: int, d: int) -> bool:
+    return width * math.log2(d) < 63
+
+
+def _from_digits(digits: Digits, d: int) -> NDArray[Any]:
     width = digits.shape[1]
-    if width <= _DIGITS_IN_INT64:
-        places = 3 ** np.arange(width - 1, -1, -1, dtype=np.int64)
+    if _fits_int64(width, d):
+        places = d ** np.arange(width - 1, -1, -1, dtype=np.int64)
         return np.asarray(np.einsum("ij,j->i", digits, places))
     low = width // 2
-    leading, trailing = _from_digits(digits[:, :-low]), _from_digits(digits[:, -low:])
-    return np.asarray(leading.astype(object) * 3**low + trailing.astype(object))
+    leading, trailing = _from_digits(digits[:, :-low], d), _from_digits(digits[:, -low:], d)
+    return np.asarray(leading.astype(object) * d**low + trailing.astype(object))
 
 
-def _write_digits(numbers: NDArray[Any], digits: Digits) -> None:
+def _write_digits(numbers: NDArray[Any], digits: Digits, d: int) -> None:
     width = digits.shape[1]
-    if width <= _DIGITS_IN_INT64:
+    if _fits_int64(width, d):
         numbers = numbers.astype(np.int64, copy=False)
         for column in digits.T[::-1]:
-            leading = numbers // 3
-            column[:], numbers = numbers - 3 * leading, leading
+            leading = numbers // d
+            column[:], numbers = numbers - d * leading, leading
         return
     low = width // 2
-    base = 3**low
+    base = d**low
     leading, trailing = np.array([divmod(int(x), base) for x in numbers], object).reshape(-1, 2).T
-    _write_digits(leading, digits[:, :-low])
-    _write_digits(trailing, digits[:, -low:])
+    _write_digits(leading, digits[:, :-low], d)
+    _write_digits(trailing, digits[:, -low:], d)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import reduce
 from typing import Any
@@ -9,23 +10,57 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spectral.common.arrays import Floats, Numbers, rounded, whole_numbers
-from spectral.common.memory import MAX_BYTES
+from spectral.common.arrays import Floats, Numbers, floats, rounded, whole_numbers
+from spectral.common.memory import MAX_BYTES, check_memory
 from spectral.common.scalars import Number, show, switch, whole_number
+from spectral.common.underflow import ignoring_underflow
 from spectral.model.basis import dual_state, observable
+from spectral.model.observables import LocalObservable, Observable, read_local_observable
 from spectral.model.parameters import mean_charge, probability, scalar_probability
-from spectral.model.site import Contents
-from spectral.ring.sizes import check_vector, read_sites
+from spectral.model.product_state import ProductState
+from spectral.model.site import (
+    CHARGED,
+    MAX_LOCAL_DIM,
+    MIN_LOCAL_DIM,
+    Contents,
+    Site,
+    common_site,
+    read_site,
+)
+from spectral.model.state_space import count_states, read_sites
+from spectral.numerics.tensors.products import tensor_product
+
+_LONG_RUN = 1000  # Entries that NumPy copies at full speed.
 
 
+@ignoring_underflow
 def product_state(
-    n: Number, *, rho: Numbers, mu: Numbers = 0, max_bytes: Number = MAX_BYTES
+    n: Number,
+    *,
+    rho: Numbers | None = None,
+    mu: Numbers = 0,
+    state: ProductState | None = None,
+    local_dim: Number | None = None,
+    max_bytes: Number = MAX_BYTES,
 ) -> Floats:
     """The probability of each configuration, when the n sites are independent.
 
-    A site is empty with the chance 1 − ρ, and holds ± with the chance (ρ ± μ)/2. `rho` and `mu` are
-    each one number, or one for each site. Each entry has a relative error of a few n roundings.
-    The vector takes 8 bytes a state.
+    Each entry has a relative error of a few n roundings.
+
+    Parameters
+    ----------
+    n : int
+        An even number of sites.
+    rho, mu : number or array_like, optional
+        One number, or one for each site. A site is empty with the chance 1 − ρ, and holds ± with
+        the chance (ρ ± μ)/2.
+    state : ProductState, optional
+        The laws of the even and the odd sites, in place of `rho` and `mu`. With neither, all
+        configurations are alike.
+    local_dim : int, optional
+        The number of states of a site: by default that of `state`, or else 3.
+    max_bytes : int
+        The most memory to take, at 8 bytes a state.
 
     Examples
     --------
@@ -37,23 +72,58 @@ def product_state(
      [0.    0.    0.   ]]
     """
     n = read_sites(n)
-    check_vector(n, max_bytes, "a state")
+    if not isinstance(state, ProductState | None):
+        raise TypeError(
+            f"state = {show(state)} must be a ProductState: make one with ProductState(chances)"
+        )
+    if rho is not None:
+        if state is not None:
+            raise TypeError("rho and state both describe the sites: pass one of them")
+        _check_vector(n, _read_local_dim(local_dim, rho=CHARGED), max_bytes, "a state")
+        return tensor_product(_charged_sites(n, rho, mu))
+    if floats(mu, "mu").any():
+        raise TypeError(f"mu = {show(mu)} has no density to go with it: pass rho too")
+    if state is None:
+        state = ProductState.uniform(_read_local_dim(local_dim).local_dim)
+    _check_vector(n, _read_local_dim(local_dim, state=Site(state.local_dim)), max_bytes, "a state")
+    return tensor_product([state.even, state.odd] * (n // 2))
+
+
+def _charged_sites(n: int, rho: Numbers, mu: Numbers) -> list[Floats]:
     density = probability(rho, "rho")
     _check_one_per_site(density, "rho", n)
     charge = mean_charge(mu, "mu", density)
     _check_one_per_site(charge, "mu", n)
-    sites = np.empty((n, 3))
+    sites = np.empty((n, CHARGED.local_dim))
     sites[:, 0] = rounded(lambda rho: 1 - rho, density)
     for digit, sign in ((1, 1), (2, -1)):
         chance = rounded(lambda rho, mu, sign=sign: (rho + sign * mu) / 2, density, charge)
         sites[:, digit] = np.clip(chance, 0, rounded(lambda rho: rho, density))
-    return _tensor_product(list(sites))
+    return list(sites)
 
 
-def charge(n: Number, cell: Number, *, max_bytes: Number = MAX_BYTES) -> Floats:
+def charge(
+    n: Number,
+    cell: Number,
+    *,
+    observable: Observable | None = None,
+    local_dim: Number | None = None,
+    max_bytes: Number = MAX_BYTES,
+) -> Floats:
     """The charge of the sites 2·cell and 2·cell + 1 together, in each configuration.
 
-    `cell` is from 0 to n/2 − 1. The vector takes 8 bytes a state.
+    Parameters
+    ----------
+    n, cell : int
+        An even number of sites, and a cell from 0 to n/2 − 1.
+    observable : array_like or LocalObservable, optional
+        What counts as the charge: d values in the order of the digits, two rows of them for the
+        even and the odd site, or a function of the sites from 2·cell on, around the ring. By
+        default it is what a configuration holds.
+    local_dim : int, optional
+        The number of states of a site: by default that of `observable`, or else 3.
+    max_bytes : int
+        The most memory to take, at 8 bytes a state.
 
     Examples
     --------
@@ -61,11 +131,14 @@ def charge(n: Number, cell: Number, *, max_bytes: Number = MAX_BYTES) -> Floats:
     >>> float(ring.charge(4, 1)[ring.index("-0++")])
     2.0
     """
-    n = read_sites(n)
-    check_vector(n, max_bytes, "an observable")
+    n, site = read_sites(n), _read_local_dim(local_dim, observable=_site_of(observable))
+    table = read_local_observable(observable, site).table
+    _check_vector(n, site, max_bytes, "an observable")
     remedy = "count the cells of two sites from 0"
     cell = whole_number(cell, "cell", minimum=0, maximum=n // 2 - 1, remedy=remedy)
-    return _over_ring(n, _site_charge(n, 2 * cell) + _site_charge(n, 2 * cell + 1))
+    digits = np.arange(site.local_dim)
+    axes = tuple(_on_site(n, 2 * cell + offset, digits) for offset in range(table.ndim))
+    return _over_ring(n, table[axes])
 
 
 def current(n: Number, site: Number | None = None, *, max_bytes: Number = MAX_BYTES) -> Floats:
@@ -83,7 +156,7 @@ def current(n: Number, site: Number | None = None, *, max_bytes: Number = MAX_BY
     4.0
     """
     n = read_sites(n)
-    check_vector(n, max_bytes, "an observable", bytes_each=9)
+    _check_vector(n, CHARGED, max_bytes, "an observable", bytes_each=9)
     if site is not None:
         site = whole_number(site, "site", minimum=0, maximum=n - 1, remedy="count the sites from 0")
         return _over_ring(n, _bond_current(n, site))
@@ -116,15 +189,36 @@ def basis_string(
     1.0
     """
     kinds, density = _read_labels(labels), scalar_probability(rho, "rho")
-    check_vector(len(kinds), max_bytes, "a basis string")
+    _check_vector(len(kinds), CHARGED, max_bytes, "a basis string")
     site_vector = dual_state if switch(dual, "dual") else observable
     try:
-        with np.errstate(over="raise"):
-            return _tensor_product([site_vector(kind, density) for kind in kinds])
+        with np.errstate(over="raise", under="ignore"):
+            return tensor_product([site_vector(kind, density) for kind in kinds])
     except FloatingPointError:
         raise ValueError(
             f"rho = {show(rho)} is so near 1 that the string is past the largest double: lower it"
         ) from None
+
+
+def _read_local_dim(local_dim: object, **implied: Site | None) -> Site:
+    """The site on which `local_dim` and the arguments that imply one agree."""
+    sites = {"local_dim": None if local_dim is None else read_site(local_dim), **implied}
+    given = {name: site for name, site in sites.items() if site is not None}
+    return common_site(**given) if given else CHARGED
+
+
+def _site_of(observable: Observable | None) -> Site | None:
+    if isinstance(observable, LocalObservable):
+        return Site(observable.local_dim)
+    shape = () if observable is None else floats(observable, "observable").shape
+    return Site(shape[-1]) if shape and MIN_LOCAL_DIM <= shape[-1] <= MAX_LOCAL_DIM else None
+
+
+def _check_vector(n: int, site: Site, max_bytes: object, what: str, *, bytes_each: int = 8) -> None:
+    remedy = "use a smaller n"
+    check_memory(
+        bytes_each * count_states(n, site, remedy), max_bytes, f"{what} at n = {n}", remedy
+    )
 
 
 def _check_one_per_site(numbers: NDArray[Any], name: str, n: int) -> None:
@@ -153,17 +247,9 @@ def _read_labels(labels: object) -> list[int]:
     return list(map(int, kinds))
 
 
-def _tensor_product(sites: list[Floats]) -> Floats:
-    if len(sites) == 1:
-        return sites[0]
-    half = len(sites) // 2
-    return np.outer(_tensor_product(sites[:half]), _tensor_product(sites[half:])).ravel()
-
-
-def _site_charge(n: int, site: int) -> Contents:
+def _on_site(n: int, site: int, values: NDArray[Any]) -> NDArray[Any]:
     """An array with an axis for each site, which is of length 1 where nothing depends on it."""
-    shape = [3 if axis == site % n else 1 for axis in range(n)]
-    return np.array([0, 1, -1], dtype=np.int8).reshape(shape)
+    return values.reshape([-1 if axis == site % n else 1 for axis in range(n)])
 
 
 def _bond_current(n: int, site: int) -> Contents:
@@ -171,13 +257,17 @@ def _bond_current(n: int, site: int) -> Contents:
         """The charge that a gate moves to the right."""
         return np.asarray((left - right) * (left * right == 0))
 
-    before, left, right, after = (_site_charge(n, site + step) for step in (-1, 0, 1, 2))
+    before, left, right, after = (
+        _on_site(n, site + step, CHARGED.contents) for step in (-1, 0, 1, 2)
+    )
     if site % 2:  # This gate is in the second layer, and sees what the first has left.
         left, right = left + moved(before, left), right - moved(right, after)
     return 2 * moved(left, right)
 
 
-def _over_ring(n: int, values: Contents) -> Floats:
+def _over_ring(n: int, values: NDArray[Any]) -> Floats:
     # Filling in the last sites first gives the large copy long runs.
-    tiled = np.broadcast_to(values, values.shape[:-6] + (3,) * min(n, 6))
-    return np.broadcast_to(np.ascontiguousarray(tiled), (3,) * n).astype(float, order="C").ravel()
+    d = max(values.shape)
+    last = min(n, int(math.log(_LONG_RUN, d)))
+    tiled = np.broadcast_to(values, values.shape[:-last] + (d,) * last)
+    return np.broadcast_to(np.ascontiguousarray(tiled), (d,) * n).astype(float, order="C").ravel()

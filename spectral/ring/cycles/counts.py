@@ -11,9 +11,9 @@ import scipy
 
 from spectral.common.memory import MAX_BYTES, check_memory, read_max_bytes
 from spectral.common.scalars import Number
-from spectral.model.gate import HARD_CORE, Gate, read_gate
+from spectral.model.gate import HARD_CORE, Gates, Layers, read_layers
+from spectral.model.state_space import count_states, read_sites
 from spectral.ring.cycles.periods import count_by_period, divisors
-from spectral.ring.sizes import count_states, read_sites
 from spectral.ring.step.matrices import propagator
 
 MAX_SITES = 2000
@@ -22,7 +22,7 @@ _BYTES_A_STATE = 40  # The matrix, and the labels and stacks of the search throu
 
 
 def cycle_counts(
-    n: Number, *, gate: Gate | None = None, max_bytes: Number = MAX_BYTES
+    n: Number, *, gate: Gates | None = None, max_bytes: Number = MAX_BYTES
 ) -> dict[int, int]:
     """How many cycles of each length the step of a permutation gate has on a ring of n sites.
 
@@ -31,10 +31,10 @@ def cycle_counts(
     n : int
         An even number of sites. The hard core's cycles follow from a trace formula in about n²/8
         products, up to n = 2000. Those of another gate are found in its matrix.
-    gate : Gate, optional
-        A permutation. The hard core by default.
+    gate : Gate or pair of them, optional
+        Permutations. The hard core by default.
     max_bytes : int
-        The most memory for a search of the matrix, at 40 bytes a state. The default reaches n = 16.
+        The most memory for a search of the matrix, at 40 bytes a state. The default reaches 10^8.
 
     Returns
     -------
@@ -47,13 +47,13 @@ def cycle_counts(
     >>> ring.cycle_counts(4)
     {1: 21, 2: 18, 6: 4}
     """
-    n, gate = read_sites(n), read_reversible(gate)
+    n, layers = read_sites(n), read_reversible(gate)
     max_bytes = read_max_bytes(max_bytes)
-    if gate == HARD_CORE.within:
+    if layers == HARD_CORE:
         states = _hard_core_periods(read_sites(n, maximum=MAX_SITES, remedy="use a smaller ring"))
         return {length: states[length] // length for length in sorted(states)}
     remedy = "use a smaller n, ring.Sector, or ring.orbit for one cycle"
-    needed = _BYTES_A_STATE * count_states(n, remedy)
+    needed = _BYTES_A_STATE * count_states(n, layers.site, remedy)
     check_memory(needed, max_bytes, f"finding this gate's cycles at n = {n}", remedy)
     matrix = propagator(n, gate=gate, max_bytes=max_bytes)
     _, cycle = scipy.sparse.csgraph.connected_components(matrix, connection="strong")
@@ -62,16 +62,16 @@ def cycle_counts(
     return dict(zip(lengths.tolist(), counts.tolist(), strict=True))
 
 
-def read_reversible(gate: Gate | None) -> Gate:
-    """The caller's gate, if it is a permutation."""
-    gate = read_gate(gate)
-    if gate.images is None:
+def read_reversible(gate: Gates | None) -> Layers:
+    """The caller's gates, if they are permutations."""
+    layers = read_layers(gate)
+    if not layers.is_reversible:
         raise ValueError(
             "gate is not a permutation, so U has no cycles and no exact spectrum: take "
             "ring.Sector(n, plus=…, minus=…).propagator(gate=gate), or ring.operator if the gate "
             "does not keep those numbers, to scipy.sparse.linalg.eigs"
         )
-    return gate
+    return layers
 
 
 def _hard_core_periods(n: int) -> Counter[int]:

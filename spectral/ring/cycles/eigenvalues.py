@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from spectral.common.arrays import Complexes
 from spectral.common.memory import MAX_BYTES, check_memory
 from spectral.common.scalars import Number, show
-from spectral.model.gate import Gate
+from spectral.model.gate import Gates
 from spectral.ring.cycles.counts import cycle_counts
 from spectral.ring.cycles.periods import divisors, roots_of_unity
 
@@ -29,12 +30,16 @@ class Spectrum:
     multiplicities: tuple[int, ...]
     """Python ints, which sum to the dimension."""
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.eigenvalues.flags.writeable = False
+
     def __repr__(self) -> str:
         dimension = show(sum(self.multiplicities))
         return f"<Spectrum of {len(self.phases)} distinct eigenvalues, dimension {dimension}>"
 
 
-def spectrum(n: Number, *, gate: Gate | None = None, max_bytes: Number = MAX_BYTES) -> Spectrum:
+def spectrum(n: Number, *, gate: Gates | None = None, max_bytes: Number = MAX_BYTES) -> Spectrum:
     """The whole spectrum of the propagator of a permutation gate, exactly and with no eigensolver.
 
     A cycle of length ℓ contributes each ℓ-th root of unity once. The arguments and the limits are

@@ -3,27 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
 from spectral.common.memory import MAX_BYTES, check_memory, read_max_bytes
 from spectral.common.scalars import Number, show_limit
 from spectral.model.configurations import Configuration, read_configuration
-from spectral.model.gate import HARD_CORE, Gate
-from spectral.model.site import CHARGED, Contents
+from spectral.model.gate import HARD_CORE, Gates, Layers
+from spectral.model.site import Contents
 from spectral.ring.cycles.counts import read_reversible
 
 MAX_PERIOD = 10**6
 
 
 def orbit(
-    configuration: Configuration, *, gate: Gate | None = None, max_bytes: Number = MAX_BYTES
+    configuration: Configuration, *, gate: Gates | None = None, max_bytes: Number = MAX_BYTES
 ) -> Contents:
     """The configurations of one cycle of a permutation gate, in order from the given one.
 
-    The result has a row of charges for each step, so its length is the period. That is at most
-    n²/2 for the hard core, but may be near 3^n for another gate. The limit is a period of 10^6, or
+    The result has a row for each step, so its length is the period. That is at most
+    n²/2 for the hard core, but may be near d^n for another gate. The limit is a period of 10^6, or
     one whose rows fill half of `max_bytes`. The hard core's period is known in advance. That of
     another gate is refused only when the search has come so far.
 
@@ -34,17 +33,17 @@ def orbit(
     [[1 0 0 0]
      [0 0 1 0]]
     """
-    start, gate = read_configuration(configuration, CHARGED), read_reversible(gate)
+    layers = read_reversible(gate)
+    start = read_configuration(configuration, layers.site)
     if start.ndim > 1:
         raise ValueError(
             f"configuration has the shape {start.shape}, and each ring has its own period: "
             "call once for each configuration"
         )
-    assert gate.images is not None
     fitting = read_max_bytes(max_bytes) // (2 * len(start))
     longest = min(MAX_PERIOD, fitting)
-    at_least = _hard_core_period(start) if gate == HARD_CORE.within else 1
-    if at_least <= longest and (cycle := _follow(start, gate.images, longest)) is not None:
+    at_least = _hard_core_period(start) if layers == HARD_CORE else 1
+    if at_least <= longest and (cycle := _follow(start, layers, longest)) is not None:
         return cycle
     period = max(at_least, longest + 1)
     remedy = "use a smaller ring, or spectral.history for a part of the orbit"
@@ -71,28 +70,31 @@ def _shortest_period(circle: Contents) -> int:
     return (2 * letters).find(letters, 1)
 
 
-def _follow(start: Contents, images: Sequence[int], steps: int) -> Contents | None:
+def _follow(start: Contents, layers: Layers, steps: int) -> Contents | None:
     """The cycle, if it closes within so many steps.
 
     A site is a hexadecimal digit, so that a byte is a pair and a layer is one `bytes.translate`.
     On a small ring that takes a tenth of the time of any step made of NumPy calls.
     """
-    pairs = np.array([16 * left + right for left in range(3) for right in range(3)], np.uint8)
-    layer = bytes.maketrans(pairs.tobytes(), pairs[list(images)].tobytes())
-    digits = CHARGED.to_digits(start)
+    site = layers.site
+    pairs = np.add.outer(16 * np.arange(site.local_dim), range(site.local_dim)).astype(np.uint8)
+    within, across = (
+        bytes.maketrans(pairs.tobytes(), pairs.take(gate.images or ()).tobytes()) for gate in layers
+    )
+    digits = site.to_digits(start).view(np.uint8)
     first = cells = (16 * digits[0::2] + digits[1::2]).tobytes()
     rows = bytearray()
     for _ in range(steps):
         rows += cells
-        sites = cells.translate(layer).hex()
-        sites = bytes.fromhex(sites[1:] + sites[0]).translate(layer).hex()
+        sites = cells.translate(within).hex()
+        sites = bytes.fromhex(sites[1:] + sites[0]).translate(across).hex()
         cells = bytes.fromhex(sites[-1] + sites[:-1])
         if cells == first:
             break
     else:
         return None
-    charges, cycle = np.array([0, 1, -1], np.int8), np.empty((len(rows), 2), np.int8)
-    for side, values in enumerate((charges.repeat(3), np.tile(charges, 3))):
+    cycle = np.empty((len(rows), 2), np.int8)
+    for side, values in enumerate(np.meshgrid(site.contents, site.contents, indexing="ij")):
         table = bytes.maketrans(pairs.tobytes(), values.tobytes())
         cycle[:, side] = np.frombuffer(rows.translate(table), np.int8)
     return cycle.reshape(-1, len(start))

@@ -13,14 +13,15 @@ from scipy import sparse
 from spectral.common.memory import MAX_BYTES, check_memory, read_max_bytes
 from spectral.common.pickling import PickledAsFields
 from spectral.common.scalars import Number, show, whole_number
+from spectral.common.underflow import ignoring_underflow
 from spectral.model.configurations import Configuration, read_configuration
-from spectral.model.gate import Gate, read_gate
+from spectral.model.gate import Gates, read_layers
 from spectral.model.site import CHARGED, Contents, Digits
+from spectral.model.state_space import read_sites
+from spectral.numerics.tensors.csr import csr_bytes, index_type, permutation_matrix
 from spectral.ring.sectors.momentum import count_waves, waves
 from spectral.ring.sectors.ranking import Census, Ranking, arrangements
 from spectral.ring.sectors.swap_layer import count_entries, layer, swap_chances
-from spectral.ring.sizes import csr_bytes, index_type, read_sites
-from spectral.ring.step.kronecker import permutation_matrix
 
 MAX_SITES = 10**4
 
@@ -126,23 +127,32 @@ class Sector(PickledAsFields):
         shifted = self._shifted(self._ranking.listing())
         return waves(shifted[shifted], self.n // 2, self.momentum)[0]
 
-    def propagator(self, *, gate: Gate | None = None) -> sparse.csr_array[Any]:
+    @ignoring_underflow
+    def propagator(self, *, gate: Gates | None = None) -> sparse.csr_array[Any]:
         """U in the sector's `basis` B, which is B†·U·B: float64, or complex128 at a momentum.
 
-        The gate is the hard core by default. It is refused if it can change the number of either
-        charge in a pair that occurs in the sector.
+        The gate is the hard core by default, and may be a pair. It is refused if it can change the
+        number of either charge on two sites that occur in the sector.
         """
-        stay, swap = swap_chances(read_gate(gate), self._census)
-        if (stay * swap).any():
-            self._check_room(*count_entries(self._census, stay, swap))
+        gates = read_layers(gate)
+        if not gates.site.is_charged:
+            raise ValueError(
+                f"gate has {gates.site.local_dim} states on a site, and a sector has "
+                f"{CHARGED.local_dim}: use ring.propagator or ring.operator, which take any number"
+            )
+        first, second = (swap_chances(part, self._census) for part in gates)
+        if first.forks.any() or second.forks.any():
+            self._check_room(*count_entries(self._census, first, second))
         listing = self._ranking.listing()
-        within, shifted = layer(self._ranking, listing, stay, swap), self._shifted(listing)
+        within, shifted = layer(self._ranking, listing, first), self._shifted(listing)
+        across = within if gates.across == gates.within else layer(self._ranking, listing, second)
         del listing
 
-        # U = within · shift · within · shift⁻¹, and a shift on the right only renames columns.
+        # U = within · shift · across · shift⁻¹, where both layers have their gates on the cells.
+        # A shift on the right only renames columns.
         unshifted = np.empty_like(shifted)
         unshifted[shifted] = np.arange(self._size)
-        second_layer = _rename_columns(within, unshifted)
+        second_layer = _rename_columns(across, unshifted)
         if self.momentum is None:
             return sparse.csr_array(_rename_columns(within, shifted) @ second_layer)
         # U·B lies in the sector, so its row at one configuration of an orbit tells the rest.
@@ -175,7 +185,7 @@ class Sector(PickledAsFields):
             entries = -(-entries * self.dimension // self._size)
             product_bytes = csr_bytes(self._size, entries, entry_bytes=48)
         check_memory(
-            self._size * (2 * self.n + 128) + 48 * layer_entries + product_bytes,
+            self._size * (2 * self.n + 128) + 24 * layer_entries + product_bytes,
             self._max_bytes,
             f"this gate's propagator in {self}, with some {show(entries)} entries,",
             "use fewer sites or particles, a momentum, or ring.operator",

@@ -2,19 +2,33 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from spectral.common.arrays import Floats, Integers
 from spectral.model.gate import Gate
 from spectral.model.site import CHARGED, Digits
+from spectral.numerics.tensors.csr import Matrix, index_type
 from spectral.ring.sectors.ranking import BLOCK, Census, Ranking
-from spectral.ring.sizes import index_type
-from spectral.ring.step.kronecker import Matrix
 
 
-def swap_chances(gate: Gate, census: Census) -> tuple[Floats, Floats]:
-    """The chances that each pair stays and that it is swapped. Pairs that never occur stay."""
+class SwapChances(NamedTuple):
+    """The chances that each pair stays, and that it is swapped."""
+
+    stay: Floats
+    swap: Floats
+
+    @property
+    def forks(self) -> NDArray[np.bool_]:
+        """Whether a pair can do both."""
+        return (self.stay > 0) & (self.swap > 0)
+
+
+def swap_chances(gate: Gate, census: Census) -> SwapChances:
+    """What the gate does in a sector. Pairs that never occur there stay."""
     matrix = gate.matrix
     stay, swap = np.ones(9), np.zeros(9)
     for pair in range(9):
@@ -25,19 +39,20 @@ def swap_chances(gate: Gate, census: Census) -> tuple[Floats, Floats]:
         for outcome in np.flatnonzero(matrix[pair]):
             if outcome not in (pair, swapped):
                 raise ValueError(
-                    f"gate turns the pair {CHARGED.pair_name(int(pair))} into {CHARGED.pair_name(int(outcome))}, and so leaves the "
-                    f"sector with plus = {census[1]} and minus = {census[2]}: use ring.propagator "
-                    "or ring.operator, which cover all the sectors"
+                    f"gate turns the pair {CHARGED.pair_name(pair)} into "
+                    f"{CHARGED.pair_name(int(outcome))}, and so leaves the sector with plus = "
+                    f"{census[1]} and minus = {census[2]}: use ring.propagator or ring.operator, "
+                    "which cover all the sectors"
                 )
         stay[pair], swap[pair] = matrix[pair, pair], matrix[pair, swapped] * (left != right)
-    return stay, swap
+    return SwapChances(stay, swap)
 
 
-def layer(ranking: Ranking, listing: Digits, stay: Floats, swap: Floats) -> Matrix:
+def layer(ranking: Ranking, listing: Digits, gate: SwapChances) -> Matrix:
     """The gates within the cells, as a matrix over the listed configurations."""
     size = listing.shape[1]
     blocks = [
-        _rows(ranking, listing[:, start : start + BLOCK], start, stay, swap)
+        _rows(ranking, listing[:, start : start + BLOCK], start, gate)
         for start in range(0, size, BLOCK)
     ]
     chances, columns, lengths = (np.concatenate(parts) for parts in zip(*blocks, strict=True))
@@ -48,11 +63,11 @@ def layer(ranking: Ranking, listing: Digits, stay: Floats, swap: Floats) -> Matr
 
 
 def _rows(
-    ranking: Ranking, listing: Digits, start: int, stay: Floats, swap: Floats
+    ranking: Ranking, listing: Digits, start: int, gate: SwapChances
 ) -> tuple[Floats, Integers, Integers]:
     """The entries, their columns and their number in each row, for the rows from `start`."""
     size = listing.shape[1]
-    forks = (stay > 0) & (swap > 0)
+    stay, swap, forks = gate.stay, gate.swap, gate.forks
     targets = np.arange(start, start + size)
     lengths = np.ones(size, dtype=np.int64)
     if not forks.any():
@@ -80,14 +95,12 @@ def _rows(
     return chances, offsets, lengths
 
 
-def count_entries(census: Census, stay: Floats, swap: Floats) -> tuple[int, int]:
-    """The entries of a layer, and the ways through both layers, which bound the entries of U."""
-    stays, swaps = (stay > 0).reshape(3, 3) * 1.0, (swap > 0).reshape(3, 3) * 1.0
-    ways_in, ways_out = stays + swaps.T, stays + swaps
-    return (
-        _sum_over_sector(census, ways_in, np.ones((3, 3))),
-        _sum_over_sector(census, ways_in, ways_out),
-    )
+def count_entries(census: Census, within: SwapChances, across: SwapChances) -> tuple[int, int]:
+    """The entries of both layers, and the ways through them, which bound the entries of U."""
+    stays, swaps = np.sign(within).reshape(2, 3, 3)
+    ways_in, ways_out = stays + swaps.T, np.sign(across).sum(axis=0).reshape(3, 3)
+    entries = sum(_sum_over_sector(census, ways, np.ones((3, 3))) for ways in (ways_in, ways_out))
+    return entries, _sum_over_sector(census, ways_in, ways_out)
 
 
 def _sum_over_sector(census: Census, within: Floats, across: Floats) -> int:

@@ -6,19 +6,24 @@ import numpy as np
 
 from spectral.common.memory import MAX_BYTES, check_memory
 from spectral.common.scalars import Number, show, whole_number
-from spectral.model.gate import Gate, read_gate
-from spectral.ring.sizes import SMALLER_RING, count_states, csr_bytes, index_type, read_sites
-from spectral.ring.step.kronecker import Matrix, kronecker, permutation_matrix
+from spectral.common.underflow import ignoring_underflow
+from spectral.model.gate import Gate, Gates, Layers, read_layers
+from spectral.model.site import read_site
+from spectral.model.state_space import count_states, read_sites
+from spectral.numerics.tensors.csr import Matrix, csr_bytes, index_type, permutation_matrix
+from spectral.numerics.tensors.kronecker import kronecker
 from spectral.ring.step.tables import step_tables
 
+SMALLER_RING = "use a smaller n, or a ring.Sector with few particles"
 _INSTEAD = (
     "use ring.operator for products with a vector, ring.Sector for fixed numbers of particles, "
     "ring.spectrum for the hard core's eigenvalues"
 )
 
 
-def propagator(n: Number, *, gate: Gate | None = None, max_bytes: Number = MAX_BYTES) -> Matrix:
-    """The 3^n × 3^n matrix U of one step of a ring of n sites.
+@ignoring_underflow
+def propagator(n: Number, *, gate: Gates | None = None, max_bytes: Number = MAX_BYTES) -> Matrix:
+    """The d^n × d^n matrix U of one step of a ring of n sites.
 
     U[s, s′] is the chance to go from the configuration s to s′, in the order of `index`. So U acts
     on observables, as in the paper, and ``U.T`` moves distributions forward.
@@ -26,9 +31,10 @@ def propagator(n: Number, *, gate: Gate | None = None, max_bytes: Number = MAX_B
     Parameters
     ----------
     n : int
-        An even number of sites. The default `max_bytes` reaches 16, and 14 with tunnelling.
-    gate : Gate, optional
-        The hard core by default.
+        An even number of sites. For the hard core the default `max_bytes` reaches 16, and 14 with
+        tunnelling.
+    gate : Gate or pair of them, optional
+        The hard core by default. A site has its d states.
     max_bytes : int
         The most memory to take. A permutation needs 16 bytes a state. A stochastic gate needs 12
         for each entry of U and of its layers.
@@ -52,30 +58,32 @@ def propagator(n: Number, *, gate: Gate | None = None, max_bytes: Number = MAX_B
     >>> float(U[ring.index("+000"), ring.index("00+0")])
     1.0
     """
-    n, gate = read_sites(n), read_gate(gate)
-    states = count_states(n, _INSTEAD)
+    n, gates = read_sites(n), read_layers(gate)
+    states = count_states(n, gates.site, _INSTEAD)
     what = f"the propagator of n = {n} sites"
-    if gate.images is not None and n > 2:
+    if gates.is_reversible and n > 2:
         check_memory(csr_bytes(states, states), max_bytes, what, _INSTEAD)
-        return permutation_matrix(step_tables(n, gate.images, index_type(states)).images())
+        return permutation_matrix(step_tables(n, gates, index_type(states)).images())
 
-    paths = _count_paths(n, gate)
+    paths = _count_paths(n, gates)
+    what += f", with up to {show(min(paths, states**2))} entries,"
     if paths <= states**2:
-        needed = csr_bytes(states, paths) + 2 * _layer_bytes(n, gate) + 12 * states
-        check_memory(needed, max_bytes, f"{what}, with up to {show(paths)} entries,", _INSTEAD)
-        return _layer(n, gate) @ _layer(n, gate, across=True)
+        needed = csr_bytes(states, paths) + _layers_bytes(n, gates) + 12 * states
+        check_memory(needed, max_bytes, what, _INSTEAD)
+        return _within(n, gates) @ _across(n, gates)
 
     # Most paths meet again. One gate at a time merges them early, and saves following them all.
-    needed = 2 * csr_bytes(states, states**2) + csr_bytes(states, 10 * states)
-    check_memory(needed, max_bytes, f"{what}, with up to 9^{n} entries,", _INSTEAD)
-    product = _layer(n, gate)
+    needed = 2 * csr_bytes(states, states**2) + _local_bytes(states, gates.across)
+    check_memory(needed, max_bytes, what, _INSTEAD)
+    product = _within(n, gates)
     for site in range(1, n, 2):
-        product = product @ _local(n, site, gate)
+        product = product @ _local(n, site, gates.across)
     return product
 
 
+@ignoring_underflow
 def layers(
-    n: Number, *, gate: Gate | None = None, max_bytes: Number = MAX_BYTES
+    n: Number, *, gate: Gates | None = None, max_bytes: Number = MAX_BYTES
 ) -> tuple[Matrix, Matrix]:
     """The two factors of the propagator, ``U = within @ across``.
 
@@ -90,18 +98,18 @@ def layers(
     >>> (within @ across - ring.propagator(4)).nnz
     0
     """
-    n, gate = read_sites(n), read_gate(gate)
-    check_memory(2 * _layer_bytes(n, gate), max_bytes, f"a pair of layers at n = {n}", _INSTEAD)
-    return _layer(n, gate), _layer(n, gate, across=True)
+    n, gates = read_sites(n), read_layers(gate)
+    check_memory(_layers_bytes(n, gates), max_bytes, f"a pair of layers at n = {n}", _INSTEAD)
+    return _within(n, gates), _across(n, gates)
 
 
 def local_propagator(
-    n: Number, site: Number, *, gate: Gate | None = None, max_bytes: Number = MAX_BYTES
+    n: Number, site: Number, *, gate: Gates | None = None, max_bytes: Number = MAX_BYTES
 ) -> Matrix:
     """The gate on `site` and the next site, as a matrix on the whole ring.
 
-    `site` is from 0 to n − 1, and is the left one of the pair. The other arguments are those of
-    `propagator`.
+    `site` is from 0 to n − 1, and is the left one of the two. Of a pair of gates, an even site
+    takes the first and an odd site the second. The other arguments are those of `propagator`.
 
     Examples
     --------
@@ -109,19 +117,19 @@ def local_propagator(
     >>> float(ring.local_propagator(4, 3)[ring.index("000+"), ring.index("+000")])
     1.0
     """
-    n, gate = read_sites(n), read_gate(gate)
-    states = count_states(n)
+    n, gates = read_sites(n), read_layers(gate)
+    states = count_states(n, gates.site, SMALLER_RING)
     site = whole_number(site, "site", minimum=0, maximum=n - 1, remedy="count the sites from 0")
-    needed = csr_bytes(states, states // 9 * int(np.count_nonzero(gate.matrix)))
+    needed = _local_bytes(states, gates[site % 2])
     check_memory(needed, max_bytes, f"a local propagator at n = {n}", SMALLER_RING)
-    return _local(n, site, gate)
+    return _local(n, site, gates[site % 2])
 
 
-def shift(n: Number, *, max_bytes: Number = MAX_BYTES) -> Matrix:
-    """The matrix of the map that moves every charge one site to the right.
+def shift(n: Number, *, local_dim: Number = 3, max_bytes: Number = MAX_BYTES) -> Matrix:
+    """The matrix of the map that moves what every site holds one site to the right.
 
     It acts as `propagator` does: the row of s has its 1 in the column of ``numpy.roll(s, 1)``.
-    It takes 16 bytes a state.
+    A site has `local_dim` states. The matrix takes 16 bytes a state.
 
     Examples
     --------
@@ -129,35 +137,43 @@ def shift(n: Number, *, max_bytes: Number = MAX_BYTES) -> Matrix:
     >>> float(ring.shift(4)[ring.index("+-00"), ring.index("0+-0")])
     1.0
     """
-    n = read_sites(n)
-    states = count_states(n)
+    n, site = read_sites(n), read_site(local_dim)
+    states = count_states(n, site, SMALLER_RING)
     check_memory(csr_bytes(states, states), max_bytes, f"the shift at n = {n}", SMALLER_RING)
-    images = np.empty((states // 3, 3), dtype=index_type(states))
-    for last in range(3):
-        images[:, last] = np.arange(last * len(images), (last + 1) * len(images))
-    return permutation_matrix(images.ravel())
+    images = np.arange(states, dtype=index_type(states)).reshape(site.local_dim, -1).T.ravel()
+    return permutation_matrix(images)
 
 
-def _layer(n: int, gate: Gate, *, across: bool = False) -> Matrix:
-    return kronecker([gate.matrix] * (n // 2), wrapped=across)
+def _within(n: int, gates: Layers) -> Matrix:
+    return kronecker([gates.within.matrix] * (n // 2))
+
+
+def _across(n: int, gates: Layers) -> Matrix:
+    return kronecker([gates.across.matrix] * (n // 2), wrapped=gates.site.local_dim)
 
 
 def _local(n: int, site: int, gate: Gate) -> Matrix:
-    before = min(site, n - 2)
-    factors = [np.eye(3)] * before + [gate.matrix] + [np.eye(3)] * (n - 2 - before)
-    return kronecker(factors, wrapped=site == n - 1)
+    before, idle = min(site, n - 2), np.eye(gate.local_dim)
+    factors = [idle] * before + [gate.matrix] + [idle] * (n - 2 - before)
+    return kronecker(factors, wrapped=gate.local_dim if site == n - 1 else 1)
 
 
-def _layer_bytes(n: int, gate: Gate) -> int:
-    return csr_bytes(count_states(n, _INSTEAD), int(np.count_nonzero(gate.matrix)) ** (n // 2))
+def _layers_bytes(n: int, gates: Layers) -> int:
+    states = count_states(n, gates.site, _INSTEAD)
+    return sum(csr_bytes(states, int(np.count_nonzero(gate.matrix)) ** (n // 2)) for gate in gates)
 
 
-def _count_paths(n: int, gate: Gate) -> int:
+def _local_bytes(states: int, gate: Gate) -> int:
+    return csr_bytes(states, states // gate.local_dim**2 * int(np.count_nonzero(gate.matrix)))
+
+
+def _count_paths(n: int, gates: Layers) -> int:
     """The ways through both layers, which bound the entries of U.
 
     Each configuration between the layers has so many ways in, times so many ways out. Both are
     products over bonds, so the sum over the ring is the trace of a transfer matrix.
     """
-    ways_in = np.count_nonzero(gate.matrix, axis=0).reshape(3, 3)
-    ways_out = np.count_nonzero(gate.matrix, axis=1).reshape(3, 3)
+    d = gates.site.local_dim
+    ways_in = np.count_nonzero(gates.within.matrix, axis=0).reshape(d, d)
+    ways_out = np.count_nonzero(gates.across.matrix, axis=1).reshape(d, d)
     return int(np.trace(np.linalg.matrix_power((ways_in @ ways_out).astype(object), n // 2)))

@@ -1,24 +1,26 @@
-"""A whole step of a permutation gate, from tables for the two halves of the ring.
+"""A whole step of permutation gates, from tables for the two halves of the ring.
 
 Only two gates of a step straddle the halves, and they see a half only through its two end sites.
 So the image of a configuration is a number that depends on its first half, plus an entry in one of
-nine tables over its second half. All 3^n images then cost one addition each.
+d² tables over its second half. All d^n images then cost one addition each.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spectral.common.arrays import Integers
+from spectral.model.gate import Layers
+from spectral.numerics.tensors.products import Vector
 
-TABLE_CELLS = 4
-"""The most cells in the second half. Tables of 9⁴ entries stay in the processor's cache."""
-_HALVES_AT_ONCE = 27
+_TABLE_SIZE = 2**13  # Tables up to this length stay in the processor's cache.
+_IMAGES_AT_ONCE = 2**17
 
 
 @dataclass(frozen=True)
@@ -33,8 +35,9 @@ class StepTables:
         """The image of every configuration."""
         images = np.empty((len(self.offsets), self.tables.shape[1]), self.tables.dtype)
         offsets = self.offsets.astype(images.dtype)[:, None]
-        for start in range(0, len(images), _HALVES_AT_ONCE):
-            rows = slice(start, start + _HALVES_AT_ONCE)
+        at_once = _IMAGES_AT_ONCE // images.shape[1]
+        for start in range(0, len(images), at_once):
+            rows = slice(start, start + at_once)
             # The default mode would copy `out`.
             self.tables.take(self.ends[rows], axis=0, out=images[rows], mode="clip")
             images[rows] += offsets[rows]
@@ -48,35 +51,60 @@ class StepTables:
         return zip(parts, self.offsets.tolist(), chosen, strict=True)
 
 
-def step_tables(n: int, images: tuple[int, ...], dtype: type[np.signedinteger[Any]]) -> StepTables:
-    """The tables of a ring of at least four sites."""
-    gate = np.array(images, dtype=np.int64)
-    second_cells = min(n // 2 - 1, TABLE_CELLS)
-    second_size = 9**second_cells
-    first_start, first_inner, first_end = _half(gate, n // 2 - second_cells)
-    second_start, second_inner, second_end = _half(gate, second_cells)
+def gather(tables: StepTables, vector: Vector) -> Vector:
+    """U·vector."""
+    result = np.empty(len(vector), dtype=vector.dtype)
+    for part, offset, table in tables.blocks(result):
+        vector[offset:].take(table, out=part, mode="clip")  # The default mode copies `out`.
+    return result
 
-    start, end = np.divmod(np.arange(9)[:, None], 3)
-    middle = gate[3 * end + second_start]
-    last_site, first_site = np.divmod(gate, 3)
-    around = (first_site * 3 ** (n - 1) + last_site)[3 * second_end + start]
-    tables = middle * (second_size // 3) + 3 * second_inner + around
+
+def scatter(tables: StepTables, vector: Vector) -> Vector:
+    """Uᵀ·vector."""
+    result = np.empty(len(vector), dtype=vector.dtype)
+    for part, offset, table in tables.blocks(vector):
+        result[offset:][table] = part
+    return result
+
+
+def step_tables(n: int, layers: Layers, dtype: type[np.signedinteger[Any]]) -> StepTables:
+    """The tables of a ring of at least four sites."""
+    d = layers.site.local_dim
+    within, across = (np.array(gate.images, dtype=np.int64) for gate in layers)
+    second_cells = min(n // 2 - 1, int(math.log(_TABLE_SIZE, d * d)))
+    second_size = d ** (2 * second_cells)
+    first = _step_half(within, across, n // 2 - second_cells)
+    second = _step_half(within, across, second_cells)
+
+    start, end = np.divmod(np.arange(d * d)[:, None], d)
+    middle = across[d * end + second.start]
+    last_site, first_site = np.divmod(across, d)
+    around = (first_site * d ** (n - 1) + last_site)[d * second.end + start]
+    tables = middle * (second_size // d) + d * second.inner + around
     return StepTables(
-        offsets=3 * second_size * first_inner,
-        ends=3 * first_start + first_end,
+        offsets=d * second_size * first.inner,
+        ends=d * first.start + first.end,
         tables=tables.astype(dtype),
     )
 
 
-def _half(gate: Integers, cells: int) -> tuple[Integers, Integers, Integers]:
+class _SteppedHalf(NamedTuple):
     """For each state of a half: its end sites after one layer, and what is between after both."""
-    start, rest = np.divmod(_layer(gate, cells), 9**cells // 3)
-    inner, end = np.divmod(rest, 3)
-    return start, _layer(gate, cells - 1)[inner], end
+
+    start: Integers
+    inner: Integers
+    end: Integers
 
 
-def _layer(gate: Integers, pairs: int) -> Integers:
+def _step_half(within: Integers, across: Integers, cells: int) -> _SteppedHalf:
+    d, halfway = math.isqrt(len(within)), _layer_images(within, cells)
+    start, rest = np.divmod(halfway, len(halfway) // d)
+    inner, end = np.divmod(rest, d)
+    return _SteppedHalf(start, _layer_images(across, cells - 1)[inner], end)
+
+
+def _layer_images(gate: Integers, pairs: int) -> Integers:
     images = np.zeros(1, dtype=np.int64)
-    for done in range(pairs):
-        images = (gate[:, None] * 9**done + images).ravel()
+    for _ in range(pairs):
+        images = (gate[:, None] * len(images) + images).ravel()
     return images

@@ -1,0 +1,1 @@
+"""Kronecker products of small matrices: as sparse matrices, and applied to vectors."""

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spectral.common.arrays import Floats, every, first, whole_numbers
-from spectral.common.scalars import rational, show
+from spectral.common.scalars import rational
+from spectral.model.state_space import read_sites
 
 MAX_SITES = 10**15
 
@@ -25,11 +26,7 @@ def read_lengths(n: object, name: str = "n") -> Floats:
     """Even numbers of sites, as doubles."""
     sites = whole_numbers(n, name, minimum=2, maximum=MAX_SITES)
     if not every(is_even := sites % 2 == 0):
-        odd = int(first(sites, ~is_even))
-        raise ValueError(
-            f"{name} = {show(odd)} is odd, and the gates of the first layer pair all the sites: "
-            f"pass an even n, such as {show(odd + 1)}"
-        )
+        read_sites(first(sites, ~is_even))
     return sites
 
 

@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from typing import Any, cast
+from collections.abc import Callable, Iterable
+from functools import partial
+from operator import itemgetter
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from spectral.common.arrays import Floats, every, scalar
+
+Parameter: TypeAlias = Floats | tuple[Floats, ...]
+"""An array, or a named tuple of arrays, which a formula gets whole."""
 
 CHUNK_SIZE = 2**15
 # A line of this many cells repays a call of its own.
@@ -19,7 +24,7 @@ _SHORTEST_LINE = 256
 def in_chunks(
     formula: Callable[..., Any],
     x: Floats,
-    *parameters: Floats,
+    *parameters: Parameter,
     size: int = CHUNK_SIZE,
     trailing: tuple[int, ...] = (),
     dtype: DTypeLike = np.float64,
@@ -30,7 +35,12 @@ def in_chunks(
     scalar or like `x`. The parameters are scalars wherever many x share them. Its result may have
     `trailing` axes of its own.
     """
-    shapes = [parameter.shape for parameter in parameters if parameter.ndim]
+    shapes = [
+        array.shape
+        for parameter in parameters
+        for array in (parameter if isinstance(parameter, tuple) else (parameter,))
+        if array.ndim
+    ]
     if not shapes and (x.ndim == 0 or (x.ndim == 1 and 0 < x.size <= size)):
         result: NDArray[Any] = formula(x, *parameters)
         return result
@@ -39,23 +49,24 @@ def in_chunks(
     result = np.empty(shape + trailing, dtype)
     x = np.broadcast_to(x, shape)
     if shapes and x.size >= _SHORTEST_LINE * math.prod(lines):
+        on_lines = _each(lambda array: np.broadcast_to(array, lines), parameters)
         for index in np.ndindex(lines):
             line = tuple(slice(None) if n == 1 else i for i, n in zip(index, lines, strict=True))
-            scalars = (np.broadcast_to(parameter, lines)[index] for parameter in parameters)
+            scalars = _each(itemgetter(index), on_lines)
             result[line] = in_chunks(
                 formula, x[line], *scalars, size=size, trailing=trailing, dtype=dtype
             )
         return result
-    arguments = [x, *(np.broadcast_to(p, shape) if p.ndim else p for p in parameters)]
+    arguments = [x, *_each(lambda a: np.broadcast_to(a, shape) if a.ndim else a, parameters)]
     flat = result.reshape((x.size, *trailing))
     for start in range(0, x.size, size):
         chunk = slice(start, start + size)
-        flat[chunk] = formula(*(_flat_slice(argument, chunk) for argument in arguments))
+        flat[chunk] = formula(*_each(partial(_flat_slice, chunk=chunk), arguments))
     return result
 
 
 def where_needed(
-    needed: Any, formula: Callable[..., Any], arguments: tuple[Floats, ...], otherwise: Any
+    needed: Any, formula: Callable[..., Any], arguments: tuple[Parameter, ...], otherwise: Any
 ) -> Floats:
     """``np.where(needed, formula(*arguments), otherwise)``, without running it elsewhere.
 
@@ -65,7 +76,7 @@ def where_needed(
         return cast(Floats, formula(*arguments))
     result = np.full(np.shape(needed), otherwise, dtype=np.float64)
     if np.any(needed):
-        result[needed] = formula(*(a[needed] if a.ndim else a for a in arguments))
+        result[needed] = formula(*_each(lambda a: a[needed] if a.ndim else a, arguments))
     return result if result.ndim else scalar(result)
 
 
@@ -88,6 +99,16 @@ def larger(a: Any, b: Any) -> Floats:
     if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
         return cast(Floats, np.maximum(a, b))
     return scalar(a if a > b else b)
+
+
+def _each(change: Callable[[Any], Any], parameters: Iterable[Any]) -> list[Any]:
+    """The parameters, with each of their arrays changed."""
+    return [
+        type(parameter)(*map(change, parameter))
+        if isinstance(parameter, tuple)
+        else change(parameter)
+        for parameter in parameters
+    ]
 
 
 def _flat_slice(array: Floats, chunk: slice) -> Floats:

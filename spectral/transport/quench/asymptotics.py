@@ -80,8 +80,8 @@ def erf_profile(
     [-0.273076  0.        0.273076]
     """
     position = floats(xi, "xi")
-    left, right, *medium = read_quench(rho, mu_left, mu_right, tunnelling, xi=position)
-    r, p, _ = rates(*medium)
+    left, right, rho, tunnelling = read_quench(rho, mu_left, mu_right, tunnelling, xi=position)
+    r, p, _ = rates(rho, tunnelling)
     with np.errstate(all="ignore"):
         u = np.where(position == 0, 0.0, position * (np.sqrt(r) / np.sqrt(4 * abs(p))))
         return _erf_step(u, left, right)[()]
@@ -139,8 +139,8 @@ def asymptotic_profile(
     order = whole_number(
         order, "order", minimum=0, maximum=1, remedy="use precise.asymptotic_profile for more"
     )
-    left, right, *medium = read_quench(rho, mu_left, mu_right, tunnelling, x=cell, t=time)
-    r, p, _ = rates(*medium)
+    left, right, rho, tunnelling = read_quench(rho, mu_left, mu_right, tunnelling, x=cell, t=time)
+    r, p, _ = rates(rho, tunnelling)
     if order and not every(diffusive := (r > 0) & (p > 0)):
         raise ValueError(
             f"rho and tunnelling give r = ρ(1−Γ) = {abs(first(r, ~diffusive)):g}, where there is "

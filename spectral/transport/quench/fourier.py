@@ -36,7 +36,7 @@ def fourier_tail(depth: Floats, t: Floats, rates: Rates) -> Floats:
             f"t = {times.sum():.0f}{', summed over this call,' if times.size > 1 else ''} is past "
             "the limit of 10^7 of method='fourier': use method='auto', which has the same accuracy"
         )
-    tables = [_tails(int(t), Rates(*rates)) for t, *rates in distinct]
+    tables = [_tails(int(t), Rates(r, p, drift)) for t, r, p, drift in distinct]
     # Each table ends in a 0, which serves all cells outside the light cone.
     starts = (np.cumsum(times + 1) - (times + 1))[labels.reshape(cases.shape[:-1])]
     rows = (starts + np.minimum(depth, t)).astype(np.intp)

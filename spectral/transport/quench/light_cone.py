@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spectral.common.arrays import Floats, Reals, every, scalar, to_fractions
-from spectral.model.parameters import rates
+from spectral.model import parameters
 from spectral.numerics.bernstein import bernstein_reach
 from spectral.numerics.chunks import larger, select, smaller, where_needed
 from spectral.numerics.interpolation import NARROWEST_BLOCK, interpolate
@@ -42,7 +42,7 @@ class ConeRates(NamedTuple):
 
 def cone_rates(rho: Reals, tunnelling: Reals) -> ConeRates:
     """The rates, from a checked ρ and Γ."""
-    r, p, _ = rates(rho, tunnelling)
+    r, p, _ = parameters.rates(rho, tunnelling)
     if every((r >= SMALLEST_RATE) & (p >= SMALLEST_RATE)):
         return ConeRates(r, p, _ZERO, _ZERO)
     # The logarithms come from ρ and Γ, since the rates themselves may have underflowed.
@@ -53,45 +53,43 @@ def cone_rates(rho: Reals, tunnelling: Reals) -> ConeRates:
     return ConeRates(r, p, *factors)
 
 
-def log_tail(depth: Floats, t: Floats, log_floor: Floats, *medium: Floats) -> Floats:
+def log_tail(depth: Floats, t: Floats, log_floor: Floats, rates: ConeRates) -> Floats:
     """log Φ(−depth), or −inf if it is surely below `log_floor`."""
-    return _log_wall(saddle.log_tail_integral, depth, t, log_floor, ConeRates(*medium))
+    return _log_wall(saddle.log_tail_integral, depth, t, log_floor, rates)
 
 
-def log_tie(depth: Floats, t: Floats, log_floor: Floats, *medium: Floats) -> Floats:
+def log_tie(depth: Floats, t: Floats, log_floor: Floats, rates: ConeRates) -> Floats:
     """The same for H, the difference between Φ of a cell's right site and Φ of its left."""
-    return _log_wall(saddle.log_tie_integral, depth, t, log_floor, ConeRates(*medium))
+    return _log_wall(saddle.log_tie_integral, depth, t, log_floor, rates)
 
 
-def log_share(depth: Floats, t: Floats, log_floor: Floats, *medium: Floats) -> Floats:
+def log_share(depth: Floats, t: Floats, log_floor: Floats, rates: ConeRates) -> Floats:
     """log G(±depth), or −inf if it is surely below `log_floor`."""
-    r, p, _, _ = medium
+    r, p = rates.r, rates.p
     # G(x) ≤ Φ(x+1), with equality on the edge of the light cone.
     inside = depth < smaller(t, _reach(t, r, p, log_floor) + 1)
-    result = where_needed(inside, _log_share_inside, (depth, t, *medium), -np.inf)
+    result = where_needed(inside, _log_share_inside, (depth, t, rates), -np.inf)
     on_edge = (depth == t) & (t > 0)
-    result = where_needed(on_edge, log_tail, (depth - 1, t, log_floor, *medium), result)
+    result = where_needed(on_edge, log_tail, (depth - 1, t, log_floor, rates), result)
     near_one = (depth == 0) & (t * p < 1) & (r > 0.5) & (t > 0)
     result = where_needed(near_one, _log_share_near_one, (t - 1 - depth, r, p), result)
     return select((depth == 0) & (t == 0), _ZERO, result)
 
 
 def _log_wall(
-    integral: Integral, depth: Floats, t: Floats, log_floor: Floats, medium: ConeRates
+    integral: Integral, depth: Floats, t: Floats, log_floor: Floats, rates: ConeRates
 ) -> Floats:
-    def compute(depth: Floats, t: Floats, r: Floats, p: Floats, log_p_factor: Floats) -> Floats:
-        return _along_cone(integral, 1, depth, t, r, p) + (2 * depth + 1) * log_p_factor
+    def compute(depth: Floats, t: Floats, rates: ConeRates) -> Floats:
+        return _along_cone(integral, 1, depth, t, rates) + (2 * depth + 1) * rates.log_p_factor
 
-    r, p, _, log_p_factor = medium
-    inside = (depth < t) & (depth < _reach(t, r, p, log_floor))
-    return where_needed(inside, compute, (depth, t, r, p, log_p_factor), -np.inf)
+    inside = depth < smaller(t, _reach(t, rates.r, rates.p, log_floor))
+    return where_needed(inside, compute, (depth, t, rates), -np.inf)
 
 
-def _log_share_inside(depth: Floats, t: Floats, *medium: Floats) -> Floats:
-    r, p, log_r_factor, log_p_factor = medium
+def _log_share_inside(depth: Floats, t: Floats, rates: ConeRates) -> Floats:
     # At depth 0 the power of p is wrong, and `_log_share_near_one` takes over if that matters.
-    factor = log_r_factor + abs(2 * depth - 1) * log_p_factor
-    return _along_cone(saddle.log_kernel_integral, 0, depth, t, r, p) + factor
+    factor = rates.log_r_factor + abs(2 * depth - 1) * rates.log_p_factor
+    return _along_cone(saddle.log_kernel_integral, 0, depth, t, rates) + factor
 
 
 def _log_share_near_one(a: Floats, r: Floats, p: Floats) -> Floats:
@@ -108,10 +106,10 @@ def _reach(t: Floats, r: Floats, p: Floats, log_floor: Floats) -> Floats:
 
 
 def _along_cone(
-    integral: Integral, shift: int, depth: Floats, t: Floats, r: Floats, p: Floats
+    integral: Integral, shift: int, depth: Floats, t: Floats, rates: ConeRates
 ) -> Floats:
     """The integral with a = t − 1 − depth and d = 2·depth + shift, interpolated if that pays."""
-    r, p = larger(r, SMALLEST_RATE), larger(p, SMALLEST_RATE)
+    r, p = larger(rates.r, SMALLEST_RATE), larger(rates.p, SMALLEST_RATE)
 
     def direct(depth: Floats) -> Floats:
         return integral(t - 1 - depth, 2 * depth + shift, r, p)

@@ -14,6 +14,7 @@ from spectral.numerics.chunks import in_chunks, select, smaller
 from spectral.transport.quench.fourier import fourier_tail
 from spectral.transport.quench.light_cone import (
     LOG_UNDERFLOW,
+    ConeRates,
     cone_rates,
     log_share,
     log_tail,
@@ -67,7 +68,7 @@ def profile(
     if method == "fourier":
         tail = fourier_tail(_depth(x), t, rates(rho, tunnelling))
         return 2 * _mix(x, tail, left, right)
-    return in_chunks(_profile, x, t, left, right, *cone_rates(rho, tunnelling))
+    return in_chunks(_profile, x, t, left, right, cone_rates(rho, tunnelling))
 
 
 @ignoring_underflow
@@ -91,8 +92,7 @@ def site_profile(
     """
     x, t = cells(x), times(t)
     left, right, rho, tunnelling = read_quench(rho, mu_left, mu_right, tunnelling, x=x, t=t)
-    medium = cone_rates(rho, tunnelling)
-    return in_chunks(_site_profile, x, t, left, right, *medium, trailing=(2,))
+    return in_chunks(_site_profile, x, t, left, right, cone_rates(rho, tunnelling), trailing=(2,))
 
 
 @ignoring_underflow
@@ -108,9 +108,7 @@ def kernel(x: Numbers, t: Numbers, *, rho: Numbers, tunnelling: Numbers = 0) -> 
     >>> print(kernel([-1, 0, 1], 1, rho=0.2).round(10))
     [0.4 0.2 0.4]
     """
-    x, t, *medium = _read_kernel(x, t, rho, tunnelling)
-    floor = scalar(LOG_UNDERFLOW)
-    return in_chunks(lambda x, *rest: np.exp(log_share(abs(x), *rest)), x, t, floor, *medium)
+    return in_chunks(_kernel, *_read_kernel(x, t, rho, tunnelling))
 
 
 @ignoring_underflow
@@ -124,26 +122,34 @@ def log_kernel(x: Numbers, t: Numbers, *, rho: Numbers, tunnelling: Numbers = 0)
     >>> print(f"{log_kernel(10**14, 10**15, rho=0.5):.10e}")
     -1.0016733693e+13
     """
-    x, t, *medium = _read_kernel(x, t, rho, tunnelling)
-    floor = scalar(-np.inf)
-    return in_chunks(lambda x, *rest: log_share(abs(x), *rest), x, t, floor, *medium)
+    return in_chunks(_log_kernel, *_read_kernel(x, t, rho, tunnelling))
 
 
-def _read_kernel(x: object, t: object, rho: object, tunnelling: object) -> tuple[Floats, ...]:
+def _read_kernel(
+    x: object, t: object, rho: object, tunnelling: object
+) -> tuple[Floats, Floats, ConeRates]:
     x, t = cells(x), times(t)
     rho, tunnelling = probability(rho, "rho"), probability(tunnelling, "tunnelling")
     broadcast_shape(x=x, t=t, rho=rho, tunnelling=tunnelling)
-    return x, t, *cone_rates(rho, tunnelling)
+    return x, t, cone_rates(rho, tunnelling)
 
 
-def _profile(x: Floats, t: Floats, left: Floats, right: Floats, *medium: Floats) -> Floats:
-    tail = np.exp(log_tail(_depth(x), t, _log_floor(left, right), *medium))
+def _kernel(x: Floats, t: Floats, rates: ConeRates) -> Floats:
+    return np.exp(log_share(abs(x), t, scalar(LOG_UNDERFLOW), rates))
+
+
+def _log_kernel(x: Floats, t: Floats, rates: ConeRates) -> Floats:
+    return log_share(abs(x), t, scalar(-np.inf), rates)
+
+
+def _profile(x: Floats, t: Floats, left: Floats, right: Floats, rates: ConeRates) -> Floats:
+    tail = np.exp(log_tail(_depth(x), t, _log_floor(left, right), rates))
     return 2 * _mix(x, tail, left, right)
 
 
-def _site_profile(x: Floats, t: Floats, left: Floats, right: Floats, *medium: Floats) -> Floats:
-    arguments = (_depth(x), t, _log_floor(left, right), *medium)
-    tail, tie = np.exp(log_tail(*arguments)), np.exp(log_tie(*arguments))
+def _site_profile(x: Floats, t: Floats, left: Floats, right: Floats, rates: ConeRates) -> Floats:
+    depth, floor = _depth(x), _log_floor(left, right)
+    tail, tie = np.exp(log_tail(depth, t, floor, rates)), np.exp(log_tie(depth, t, floor, rates))
     # The site nearer to the wall has more of the other side's charge.
     nearer = np.where(x > 0, -tie, tie) / 2
     sites = [_mix(x, tail + sign * nearer, left, right) for sign in (-1, 1)]

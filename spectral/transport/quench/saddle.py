@@ -115,7 +115,8 @@ def _contour(a: Floats, d: Floats, r: Floats, p: Floats) -> _Contour:
     sigma = np.sqrt(a * u_variance + b * v_variance)
     period = 2 * np.ceil(larger(_MOST_NODES, 4.5 * sigma + 8))
 
-    half_angle = np.multiply.outer(_HALF_ANGLES[: _nodes_needed(sigma)], 1 / period)
+    nodes = _HALF_ANGLES[: _nodes_needed(sigma)]
+    half_angle = (nodes[:, None] if period.ndim else nodes) * (1 / period)
     haversine = np.square(np.sin(half_angle))
     sine = np.sin(half_angle + half_angle)
     modulus = np.exp(

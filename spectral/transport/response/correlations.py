@@ -81,13 +81,13 @@ def structure_factor(
     """
     k, t = floats(k, "k"), abs(times(t, signed=True))
     state = read_equilibrium(rho, mu, tunnelling, k=k, t=t)
-    return in_chunks(_structure_factor, k, t, state.of_signs, state.of_vacancies, *state.rates)
+    return in_chunks(_structure_factor, k, t, state.of_signs, state.of_vacancies, state.rates)
 
 
 def _structure_factor(
-    k: Floats, t: Floats, of_signs: Floats, of_vacancies: Floats, *rates: Floats
+    k: Floats, t: Floats, of_signs: Floats, of_vacancies: Floats, rates: Rates
 ) -> Floats:
     s, c, kt = np.sin(k / 2), np.cos(k / 2), reduced_phase(k, t)
     # Folding k into [0, π] takes whole turns from it, and flips it where sin k < 0.
-    peak = kernel_transform(abs(s), abs(c), select((s < 0) == (c < 0), kt, -kt), t, Rates(*rates))
+    peak = kernel_transform(abs(s), abs(c), select((s < 0) == (c < 0), kt, -kt), t, rates)
     return 2 * of_signs * peak + 2 * of_vacancies * np.cos(kt)

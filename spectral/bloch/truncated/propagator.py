@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -10,50 +9,64 @@ from typing import TYPE_CHECKING
 import numpy as np
 import scipy
 
-from spectral.bloch.truncated import strings
-from spectral.bloch.truncated.fixed_vectors import CONSERVED, shortest_first
-from spectral.bloch.truncated.spectrum import eigenvalues, fixed_vectors, reserve
-from spectral.bloch.truncated.step import WORK_VECTORS, StringStep
-from spectral.bloch.truncated.transport import MAX_STEPS, correlations, spreading_rate
+from spectral.bloch.block_tridiagonal import BlockTridiagonal
+from spectral.bloch.modes import Modes
+from spectral.bloch.truncated import charges, correlations, reduction
+from spectral.bloch.truncated.densities import simplest_densities
+from spectral.bloch.truncated.expansion import Expansion, as_table, read_expansion, read_row
+from spectral.bloch.truncated.letters import Letters
+from spectral.bloch.truncated.spectrum import resonances
+from spectral.bloch.truncated.step import StringStep
 from spectral.common.arrays import (
     Complexes,
     Floats,
     Numbers,
     broadcast_shape,
     floats,
-    reals,
-    to_fractions,
     whole_numbers,
 )
 from spectral.common.memory import MAX_BYTES, read_max_bytes
 from spectral.common.pickling import PickledAsFields
 from spectral.common.scalars import Number, rational, show, whole_number
-from spectral.model.gate import ROUNDING, Gate, read_gate
-from spectral.model.site import CHARGED
+from spectral.common.underflow import ignoring_underflow
+from spectral.model.gate import Gate, Gates, read_gate, read_layers
+from spectral.model.observables import LocalObservable, Observable
+from spectral.model.product_state import ProductState, read_kept_state
 
 if TYPE_CHECKING:
     from scipy.sparse.linalg import LinearOperator
 
-MAX_SUPPORT = 10**4
+MAX_SUPPORT = 1000
 """Past this even the size of a vector is slow to work out."""
 
+_STATE_OF_OLD_PICKLES = ProductState.uniform()
 
+
+@ignoring_underflow
 def truncated_propagator(
-    *, support: Number, gate: Gate | None = None, max_bytes: Number = MAX_BYTES
+    *,
+    support: Number,
+    gate: Gates | None = None,
+    state: ProductState | None = None,
+    max_bytes: Number = MAX_BYTES,
 ) -> TruncatedPropagator:
     """One step of any gate, projected on the observables that span at most `support` sites.
 
-    Observables are expanded in strings of three one-site functions, which are orthonormal in the
-    uniform state. At the momentum k the projected step is a matrix M(k) of dimension
-    4·3^(support−1). It acts on the coefficients of Σₓ e^{−ikx}·(string at cell x).
+    Observables are expanded in strings of one-site functions, the letters, which are orthonormal in
+    `state`. At the momentum k the projected step is a matrix M(k), which acts on the coefficients
+    of Σₓ e^{−ikx}·(string at cell x). Its dimension is 2(d−1)·d^(support−1), or less if a chance is
+    0. All that follows from it is linear response about `state`.
 
     Parameters
     ----------
     support : int
-        The most sites that a string may span, from 1. The default memory allows up to 15.
-    gate : Gate, optional
-        It must keep the uniform state, as every permutation does. By default the hard core, whose
-        uniform state is ρ = 2/3.
+        The most sites that a string may span, from 1. The default memory allows up to 24 for
+        d = 2, 15 for d = 3 and 11 for d = 4.
+    gate : Gate or (Gate, Gate), optional
+        The hard core by default. A pair is for the layers within cells and across them.
+    state : ProductState, optional
+        A state that the gate keeps, with chances that are 0 or at least 1e-60. By default the
+        uniform one, which every permutation keeps, and which for the hard core is ρ = 2/3.
     max_bytes : int
         The memory that this call and each method of its result may use.
 
@@ -63,47 +76,71 @@ def truncated_propagator(
     >>> step = spectral.truncated_propagator(support=3)
     >>> step.dimension, len(step.conserved_charges())
     (36, 5)
-    >>> round(step.diffusion_constant(), 9)
-    0.5
+    >>> state = spectral.ProductState.from_density(0.25)
+    >>> round(spectral.truncated_propagator(support=3, state=state).diffusion_constant(), 9)
+    3.0
     """
-    limit = read_max_bytes(max_bytes)
-    return TruncatedPropagator(read_support(support, limit), read_uniform_gate(gate), limit)
+    limit, layers = read_max_bytes(max_bytes), read_layers(gate)
+    kept = read_kept_state(state, layers)
+    result = TruncatedPropagator(read_support(support), layers.as_argument, limit, kept)
+    result._reserve(0, "one product")
+    return result
 
 
 @dataclass(frozen=True)
 class TruncatedPropagator(PickledAsFields):
     """What `truncated_propagator` gives.
 
+    An `observable` is d values in the order of the digits, or two rows of them for the even and the
+    odd sites, and then stands for its sum over a cell. By default it is what a configuration holds.
+    It may also be a `LocalObservable`, or a coefficient for each of the `strings`, such as a row of
+    `conserved_charges`. If there are just d strings, d values are a site's.
+
     A solver that cannot vouch for its result raises `numpy.linalg.LinAlgError`, a `ValueError`.
     """
 
     support: int
-    gate: Gate
+    gate: Gates
     _max_bytes: int = field(repr=False, compare=False)
+    state: ProductState = _STATE_OF_OLD_PICKLES
 
     @property
     def dimension(self) -> int:
-        """The number of strings, 4·3^(support−1)."""
-        return strings.dimension(self.support)
+        """The number of strings, which is 2(d−1)·d^(support−1) if no chance is 0."""
+        return self._step.dimension
+
+    @property
+    def letters(self) -> Letters:
+        """The one-site functions, `.even` and `.odd`: a row for each, with its value on each digit.
+
+        They are orthonormal in the site's state, and the first is the constant. A digit of chance 0
+        takes away one letter, and the others are 0 on it.
+
+        >>> import spectral
+        >>> print(spectral.truncated_propagator(support=1).letters.even.round(3))
+        [[ 1.     1.     1.   ]
+         [ 0.     1.225 -1.225]
+         [ 1.414 -0.707 -0.707]]
+        """
+        return Letters.of(self.state)
 
     @cached_property
     def strings(self) -> tuple[str, ...]:
-        """The label of each row: its letters, from the left site of the cell to the last not 0.
+        """The label of each row: its `letters`, from the even site to the last that is not 0.
 
-        On an empty site, a + and a −, the letter 0 is (1, 1, 1), the letter 1 is (0, 1, −1)·√(3/2)
-        and the letter 2 is (2, −1, −1)/√2.
+        The letters are numbered 0 … 9, a … f.
 
         >>> import spectral
         >>> spectral.truncated_propagator(support=1).strings
         ('1', '2', '01', '02')
         """
-        return tuple(strings.labels(self.support))
+        return tuple(self._step.strings.labels())
 
+    @ignoring_underflow
     def matrix(self, k: Numbers) -> Complexes:
-        """M(k), dense: shape (…, dimension, dimension). The default memory allows support 8."""
+        """M(k), dense: shape (…, dimension, dimension). The default memory allows 16,000 rows."""
         momenta = floats(k, "k")
-        vectors = momenta.size * self.dimension + WORK_VECTORS
-        self._reserve(vectors + self.dimension * (momenta.size > 1), "the dense matrix")
+        self._reserve((momenta.size + (momenta.size > 1)) * self.dimension, "the dense matrix")
         if momenta.ndim == 0:
             return self._step.at(momenta).matrix()
         matrices = np.empty((*momenta.shape, self.dimension, self.dimension), np.complex128)
@@ -111,28 +148,70 @@ class TruncatedPropagator(PickledAsFields):
             matrices[position] = self._step.at(momentum).matrix()
         return matrices
 
+    @ignoring_underflow
     def operator(self, k: Number) -> LinearOperator[np.complex128]:
         """M(k) at one momentum, with its adjoint, as an operator that never forms the matrix.
 
-        A product costs O(support·3^support), and the memory of eight vectors.
+        A product costs O(support·dimension), and the memory of about 2d + 2 vectors.
         """
         step = self._step.at(float(floats(rational(k, "k"), "k")))
         back = step.adjoint()
         return scipy.sparse.linalg.LinearOperator(
             (self.dimension, self.dimension),
-            matvec=lambda vector: step(np.ravel(vector)),
-            rmatvec=lambda vector: back(np.ravel(vector)),
+            matvec=ignoring_underflow(lambda vector: step(np.ravel(vector))),
+            rmatvec=ignoring_underflow(lambda vector: back(np.ravel(vector))),
             dtype=np.complex128,
         )
 
+    @ignoring_underflow
+    def blocks(self) -> BlockTridiagonal:
+        """All of M(k) as blocks that move states: ``blocks().symbol(k)`` is ``matrix(k).T``.
+
+        The entries of a cell are the means of the `strings` that start in it. The blocks give
+        linear response: their profile is that of a small change of `state`, and not of a finite
+        quench, which `spectral.cone.quench` gives. The default memory allows 8000 rows.
+
+        >>> import spectral
+        >>> spectral.truncated_propagator(support=2).blocks().a.shape
+        (12, 12)
+        """
+        if not self.dimension:
+            raise ValueError(
+                f"state = {self.state} is a single configuration, in which nothing fluctuates, so "
+                "there are no blocks: pass a state with two chances above 0 on some site"
+            )
+        return reduction.all_blocks(self._step, self._max_bytes)
+
+    @ignoring_underflow
+    def reduced_blocks(self, observable: Observable | None = None) -> BlockTridiagonal:
+        """The smallest blocks that give a one-site observable the same correlation as `blocks`.
+
+        The first two entries of a cell are its means on the even and the odd site, less those in
+        `state`. The others are 0 in a state that is tilted by the observable. This is linear
+        response: the profile of these blocks is that of a finite quench only for special gates,
+        such as the hard core. `spectral.cone.quench` gives the finite quench of any gate.
+
+        Couplings below 1e-11 are dropped. The cost is cubic in the number of strings that the
+        observable turns into and that turn back into it, which may be all.
+
+        >>> import spectral
+        >>> state = spectral.ProductState.from_density(0.3)
+        >>> blocks = spectral.truncated_propagator(support=3, state=state).reduced_blocks()
+        >>> print(blocks.modes().gammas.round(6))
+        [0.583333]
+        """
+        expansion = self._expand(observable)
+        return reduction.smallest_blocks(self._step, expansion, self._max_bytes)
+
+    @ignoring_underflow
     def resonances(self, k: Numbers, count: Number = 6) -> Complexes:
         """The `count` leading eigenvalues of M(k), or all if there are fewer: shape (…, count).
 
         They come by falling modulus, then by falling real and imaginary part, each as often as it
         is degenerate. Those on the unit circle are included. Two computations with different
         rounding errors must agree to 3e-8, and eigenvalues that rounding cannot tell apart are
-        given as their mean. The solver is dense up to support 5, and ARPACK above. If `count` cuts
-        through values of one modulus, ARPACK may choose any of them, but takes 1 first.
+        given as their mean. The solver is dense up to a few hundred rows, and iterative above. If
+        `count` cuts through values of one modulus, that may choose any of them, but takes 1 first.
 
         >>> import spectral
         >>> print(spectral.truncated_propagator(support=1).resonances(0).real.round(6))
@@ -140,20 +219,20 @@ class TruncatedPropagator(PickledAsFields):
         """
         momenta = floats(k, "k")
         number = min(whole_number(count, "count", minimum=1), self.dimension)
-        self._reserve(momenta.size * number // self.dimension, "the list of resonances")
+        values_size = momenta.size * number // max(self.dimension, 1)
+        self._reserve(values_size, "the list of resonances")
         values = np.empty((*momenta.shape, number), np.complex128)
-        for position, momentum in np.ndenumerate(momenta):
-            values[position] = eigenvalues(
-                self._step, momentum, lambda _: number, number, self._max_bytes
-            )
+        for position, momentum in np.ndenumerate(momenta) if number else ():
+            values[position] = resonances(self._step, momentum, number, self._max_bytes)
         return values
 
+    @ignoring_underflow
     def conserved_charges(self) -> Floats:
         """The local charges that fit in the support: orthonormal rows, the shortest first.
 
         A row holds the coefficients of a density in `strings`, whose sum over all cells one step
-        changes by less than 1e-11. The rows span the null space of 1 − M(0). Above support 5 each
-        costs some thousand products.
+        changes by less than 1e-11. The rows span the null space of 1 − M(0). Past a few hundred
+        strings each costs up to some thousand products. `conserved_densities` is for reading.
 
         >>> import spectral
         >>> print(spectral.truncated_propagator(support=1).conserved_charges().round(3))
@@ -161,109 +240,144 @@ class TruncatedPropagator(PickledAsFields):
          [0.    0.    0.    1.   ]
          [0.707 0.    0.707 0.   ]]
         """
-        rows = fixed_vectors(self._step, self._max_bytes)
-        return shortest_first(rows, strings.spans(self.support))
+        return self._conservation.orthonormal_charges()
 
+    @ignoring_underflow
+    def conserved_densities(self) -> list[LocalObservable]:
+        """One density for each charge that fits in the support, in a basis that is simple to read.
+
+        The shortest come first. Each has whole coefficients if small ones exist, and as few terms
+        as a short search finds. Its sum over a ring is the same at all times, on every path that
+        starts with digits that occur in `state`. The cost is about that of `conserved_charges`.
+
+        >>> import spectral
+        >>> print(*spectral.truncated_propagator(support=3).conserved_densities(), sep="\\n")
+        s0 + s1
+        [s0 = 0]
+        [s1 = 0]
+        [s0 = 0][s2 = 0]
+        [s1 = 0][s3 = 0]
+        """
+        return simplest_densities(self._conservation.exact_charges())
+
+    @ignoring_underflow
+    def local_observable(self, row: Numbers) -> LocalObservable:
+        """The sum of the `strings`, each times its real coefficient in `row`.
+
+        >>> import spectral
+        >>> print(spectral.truncated_propagator(support=1).local_observable([1, 0, 1, 0]))
+        1.224744871·s0 + 1.224744871·s1
+        """
+        strings = self._step.strings
+        coefficients = read_row(row, strings)
+        entries = 2 * self.state.local_dim ** (self.support + 1)
+        self._reserve(entries // max(self.dimension, 1), "the table of the observable")
+        return LocalObservable(as_table(coefficients, strings, self.letters))
+
+    @ignoring_underflow
+    def modes(self) -> Modes:
+        """The velocity and the diffusion constant of each conserved mode, with no dense matrix.
+
+        It is ``blocks().modes()``, and its `charges` are rows of coefficients of the `strings`. A
+        mode that drifts has a finite 𝒟 here, where `diffusion_constant` says `inf`. The values are
+        this support's estimates, so compare several. The cost is some hundred products a charge.
+
+        >>> import spectral
+        >>> state = spectral.ProductState.from_density((0.6, 0.3))
+        >>> modes = spectral.truncated_propagator(support=1, state=state).modes()
+        >>> print(modes.velocities.round(3), modes.diffusion_constants.round(3))
+        [-1.     0.333  1.   ] [0.    1.086 0.   ]
+        """
+        return self._conservation.modes()
+
+    @ignoring_underflow
+    def correlation(self, x: Numbers, t: Numbers, observable: Observable | None = None) -> Floats:
+        """⟨qₓ(t) q₀(0)⟩ − ⟨q⟩² in `state`, where qₓ is the observable of the cell x.
+
+        For a one-site observable it is exact if 2|t| − 1 ≤ support. After that it lacks the strings
+        that left the support and came back, and `spectral.cone.correlation` shows how much.
+
+        `x` and `t` broadcast. Rounding errs by about 1e-15·|t| of the variance of q, also where the
+        result is far smaller. The cost is that of `structure_factor` at up to |t| + 1 momenta.
+
+        >>> import spectral
+        >>> print(spectral.truncated_propagator(support=1).correlation([-1, 0, 1, 2], 1).round(6))
+        [0.222222 0.888889 0.222222 0.      ]
+        """
+        cells, times = whole_numbers(x, "x"), _read_times(t)
+        shape = broadcast_shape(x=cells, t=times)
+        expansion = self._expand(observable)
+        values = correlations.by_cell(self._step, expansion, cells, times, self._max_bytes)
+        return values.reshape(shape)[()]
+
+    @ignoring_underflow
     def structure_factor(
-        self, k: Numbers, t: Numbers, observable: Numbers = (0, 1, -1)
+        self, k: Numbers, t: Numbers, observable: Observable | None = None
     ) -> Complexes:
-        """Σₓ e^{−ikx}·(⟨qₓ(t) q₀(0)⟩ − ⟨q⟩²) in the uniform state, where q sums over a cell.
+        """Σₓ e^{−ikx}·``correlation(x, t, observable)``, which is complex.
 
-        `observable` has its values on an empty site, a + and a −. Then the result is exact for
-        2|t| − 1 ≤ support, and after that it lacks the strings that left the support and came back.
-        Or it has a coefficient of q for each of the `strings`, as a row of `conserved_charges` has.
-
-        The result is complex, and `k` and `t` broadcast. Rounding errs by about 1e-15·|t| of its
-        value at t = 0. Each k costs a product a step, for |t| up to 10^6.
+        `k` and `t` broadcast. Rounding errs by about 1e-15·|t| of the value at t = 0. Each k costs
+        a product a step, for |t| up to 10^6.
 
         >>> import spectral
         >>> print(spectral.truncated_propagator(support=3).structure_factor(1, 2).real.round(9))
         0.990986708
         """
-        momenta = floats(k, "k")
-        times = whole_numbers(t, "t", minimum=-MAX_STEPS, maximum=MAX_STEPS)
+        momenta, times = floats(k, "k"), _read_times(t)
         shape = broadcast_shape(k=momenta, t=times)
-        density, variance = self._density(observable)
-        self._reserve(2 * WORK_VECTORS + 8 * math.prod(shape) // self.dimension, "the correlation")
-        momenta, times = (np.broadcast_to(array, shape).ravel() for array in (momenta, times))
-        values = variance * correlations(self._step, density, momenta, abs(times))
-        return np.where(times < 0, values.conj(), values).reshape(shape)[()]
+        expansion = self._expand(observable)
+        values = correlations.by_momentum(self._step, expansion, momenta, times, self._max_bytes)
+        return values.reshape(shape)[()]
 
-    def diffusion_constant(self, observable: Numbers = (0, 1, -1)) -> float:
+    @ignoring_underflow
+    def diffusion_constant(self, observable: Observable | None = None) -> float:
         """𝒟 of a conserved observable, in sites² per step, and `inf` if it is ballistic.
 
-        `observable` has three values as for `structure_factor`, or is a row of `conserved_charges`.
         The second moment of its correlation grows as 2𝒟t under the projected step. A result of
-        `inf` is exact, and a finite one is this support's estimate, with a rounding error of
-        about 1e-14·(1 + 𝒟)². It costs some thousand products.
+        `inf` is exact, and `modes` then gives the velocities and the 𝒟 about them. A finite one is
+        this support's estimate, with a rounding error of about 1e-14·(1 + 𝒟)². It costs up to some
+        thousand products.
         """
-        density, _ = self._density(observable)
-        if not density.any():
-            raise ValueError(
-                f"observable = {show(observable)} is constant, so nothing spreads: "
-                "pass values that differ"
-            )
-        if (change := np.linalg.norm(self._step(density) - density)) > CONSERVED:
-            raise ValueError(
-                f"observable = {show(observable)} is not conserved by this gate, which changes its "
-                f"sum by {change:.2g} of its size in a step: pass a row of conserved_charges(), "
-                "or follow its decay with structure_factor"
-            )
-        self._reserve(3 * WORK_VECTORS, "the diffusion constant")
-        return 4 * spreading_rate(self._step, density)
+        density = self._expand(observable).folded()
+        name = (
+            "the default observable" if observable is None else f"observable = {show(observable)}"
+        )
+        return 4 * self._conservation.spreading_rate(density, name)
 
     @cached_property
     def _step(self) -> StringStep:
-        return StringStep.of(self.gate.matrix, self.support)
+        return StringStep.in_state(read_layers(self.gate), self.state, self.support)
+
+    @property
+    def _conservation(self) -> charges.Conservation:
+        return charges.Conservation(self._step, read_layers(self.gate), self.state, self._max_bytes)
 
     def _reserve(self, vectors: int, job: str) -> None:
-        reserve(self.support, vectors, self._max_bytes, job)
+        """Refuse a job unless so many complex vectors fit beside one product."""
+        self._step.strings.reserve(vectors + self._step.work_vectors, self._max_bytes, job)
 
-    def _density(self, observable: object) -> tuple[Floats, float]:
-        """The observable's sum over a cell, as a unit vector or 0, and its variance."""
-        values = reals(observable, "observable")
-        if values.shape not in ((3,), (self.dimension,)):
-            raise ValueError(
-                f"observable = {show(observable)} must have three values, or one for each string: "
-                "pass those on an empty site, a + and a −, such as (0, 1, -1) for the charge, or a "
-                "row of conserved_charges()"
-            )
-        if is_one_site := values.shape == (3,):
-            values = to_fractions(values)
-            values = values - values[0]  # Exact differences lose nothing to a large mean.
-        if (scale := abs(values).max()) > 1e150:
-            raise ValueError(
-                f"observable = {show(observable)} has values more than 1e150 apart, and its "
-                "square would overflow: scale it down"
-            )
-        density = (values / (scale or 1)).astype(float)  # At the size 1 nothing underflows.
-        if is_one_site:
-            density = strings.cell_sum(density, self.support)
-        length = float(np.linalg.norm(density))
-        return density / (length or 1), (length * float(scale)) ** 2
+    def _expand(self, observable: object) -> Expansion:
+        return read_expansion(observable, self._step.strings, self.state)
 
 
-def read_support(support: object, max_bytes: int) -> int:
-    """A support at which at least a product fits in the memory."""
+def read_support(support: object, max_bytes: int | None = None) -> int:
+    """A support whose dimension can at least be worked out."""
     sites = whole_number(support, "support", minimum=1)
     if sites > MAX_SUPPORT:
         raise MemoryError(
-            f"support = {show(sites)} needs vectors of 4·3^(support−1) numbers, which is more "
-            "than 10^4000 bytes: use a support of about 10"
+            f"support = {show(sites)} is past the limit of {MAX_SUPPORT}, and a vector has about "
+            "d^support numbers: use a support of about 10"
         )
-    reserve(sites, WORK_VECTORS, max_bytes, "one product")
     return sites
 
 
 def read_uniform_gate(gate: Gate | None) -> Gate:
-    """A gate that keeps the uniform state."""
+    """To be removed once the survey takes any model."""
     gate = read_gate(gate)
     if gate.images is None:
-        sums = gate.matrix.sum(axis=0)
-        for column in np.flatnonzero(abs(sums - 1) > ROUNDING):
-            raise ValueError(
-                f"gate does not keep the uniform state, in which the strings are orthogonal: the "
-                f"column of the pair {CHARGED.pair_name(int(column))} sums to {show(sums[column])}. Pass a doubly "
-                "stochastic gate, whose columns sum to 1, or study this one with spectral.ring"
-            )
+        read_kept_state(None, read_layers(gate))
     return gate
+
+
+def _read_times(t: object) -> Floats:
+    return whole_numbers(t, "t", minimum=-correlations.MAX_STEPS, maximum=correlations.MAX_STEPS)

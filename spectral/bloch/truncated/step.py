@@ -1,59 +1,106 @@
-"""One step of the automaton on the coefficients of strings, as products of small factors.
-
-A gate that keeps the uniform state maps the letters 00 to themselves, and no others to them. So a
-layer leaves a string's first letter in the pair of sites where it was, and from each `start` in
-that pair to each other it is a Kronecker product of slices of the gate.
-"""
+"""One step of the automaton on the coefficients of strings."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from spectral.bloch.truncated import strings
+from spectral.bloch.truncated.layer import Layer
+from spectral.bloch.truncated.letters import alphabets, gate_on_letters
+from spectral.bloch.truncated.strings import Strings
 from spectral.common.arrays import Floats
+from spectral.model.gate import Layers
+from spectral.model.product_state import ProductState, halfway_state
 
 Vectors: TypeAlias = NDArray[Any]
 """Real or complex coefficients, with the strings on the last axis."""
 
 Map: TypeAlias = Callable[[Vectors], Vectors]
 
-_Operation: TypeAlias = tuple[np.ufunc, Floats, Floats, Floats]  # Two operands, and the result.
-_Factors: TypeAlias = list[Floats]
-_Layer: TypeAlias = list[list[_Factors]]  # By the start after the layer, and the start before.
-
 WORK_VECTORS = 9
-"""The memory of a product, in vectors: the argument, the result and the space to work in."""
+"""To be removed once the solvers ask `StringStep.work_vectors`."""
 CACHED_ENTRIES = 2**15
 """How many coefficients to move at once, where there is a choice."""
+SHIFTS = (0, 1, -1)
+"""The cells by which a step can move the start of a string, in the order of the blocks a, b, c."""
 
 
 @dataclass(frozen=True, eq=False)
 class StringStep:
-    """The projected propagator of one gate or of a stack of them. `of` gives it at k = 0."""
+    """The projected propagator of one model or of a stack of them. It is made at k = 0."""
 
-    support: int
-    first: _Layer
-    second: _Layer
-    dtype: type[np.float64 | np.complex128] = np.float64
+    strings: Strings
+    first: Layer
+    second: Layer
+    """The step is the transpose of this layer, after the first."""
+    layers: Layers | None = None
+    state: ProductState | None = None
+    """With `layers`, the model that the step was made from, unless that was a stack."""
 
     @classmethod
-    def of(cls, matrices: Floats, support: int) -> StringStep:
-        """The step on real vectors, of doubly stochastic matrices of shape (…, 9, 9)."""
-        gates = strings.gate_on_letters(matrices)
-        across = _layer(gates, support, _between(support))
-        within = _layer(gates, _between(support), support)
-        # Observables meet the layers in reverse. A pair across cells begins on a right site.
-        return cls(support, [row[::-1] for row in across[::-1]], within)
+    def in_state(cls, layers: Layers, state: ProductState, support: int) -> StringStep:
+        """The step on real vectors, in a state that the gates keep."""
+        halfway = halfway_state(state, layers)
+        step = cls.of(layers.within.matrix, support, layers.across.matrix, state, halfway)
+        return replace(step, layers=layers, state=state)
+
+    @classmethod
+    def of(
+        cls,
+        within: Floats,
+        support: int,
+        across: Floats | None = None,
+        state: ProductState | None = None,
+        halfway: ProductState | None = None,
+    ) -> StringStep:
+        """The same for matrices of shape (…, d², d²), which all share their two states.
+
+        By default `across` is `within`, the state is uniform, and it is the same halfway.
+        """
+        state = state or ProductState.uniform(math.isqrt(within.shape[-1]))
+        (even, odd), (halfway_even, halfway_odd) = alphabets(state), alphabets(halfway or state)
+        short = Strings(support, (len(even), len(odd)))
+        # The second layer cannot pull in an end that the first has pushed out. So a string can come
+        # back from one site more than the support, with one end out and one in: an odd span.
+        long = Strings(support | 1, (len(halfway_even), len(halfway_odd)))
+        # Observables meet the layers in reverse.
+        first = gate_on_letters(
+            within if across is None else across,
+            before=halfway_odd.beside(halfway_even),
+            after=odd.beside(even),
+        )
+        second = gate_on_letters(
+            within,
+            before=even.beside(odd),
+            after=halfway_even.beside(halfway_odd),
+        )
+        return cls(
+            short,
+            Layer.of(first, short, long, left_site=1),
+            Layer.of(second.swapaxes(-1, -2), short, long, left_site=0),
+        )
+
+    @property
+    def support(self) -> int:
+        return self.strings.support
 
     @property
     def dimension(self) -> int:
-        return strings.dimension(self.support)
+        return self.strings.dimension
+
+    @property
+    def dtype(self) -> type[np.float64 | np.complex128]:
+        return np.float64 if self.first.parts == 1 else np.complex128
+
+    @property
+    def work_vectors(self) -> int:
+        """The memory of a product, in vectors: the argument, the result and the working space."""
+        return 4 + sum(self._space()) // (self.first.parts * max(self.dimension, 1))
 
     def at(self, k: float | Floats) -> StringStep:
         """The step on complex vectors at this momentum, or at a stack of them.
@@ -62,19 +109,23 @@ class StringStep:
         rotation. So all the arithmetic is real, which is several times faster.
         """
 
-        def turned(factors: _Factors, cells: int) -> _Factors:
+        def rotation(cells: int) -> Floats:
             cos, sin = np.cos(cells * k), np.sin(cells * k)
-            rotation = np.stack([np.stack([cos, -sin], -1), np.stack([sin, cos], -1)], -2)
-            last = factors[-1][..., :, None, :, None] * rotation[..., None, :, None, :]
-            return [*factors[:-1], last.reshape(*last.shape[:-4], 2 * last.shape[-4], -1)]
+            return np.stack([np.stack([cos, -sin], -1), np.stack([sin, cos], -1)], -2)
 
-        # A start that moves from a right site to a left one is in the next cell.
-        first = [[turned(self.first[i][j], j - i) for j in (0, 1)] for i in (0, 1)]
-        second = [[turned(factors, 0) for factors in row] for row in self.second]
-        return StringStep(self.support, first, second, np.complex128)
+        return replace(
+            self, first=self.first.weighted(rotation), second=self.second.weighted(rotation)
+        )
+
+    def part(self, cells: int) -> StringStep:
+        """The real step that multiplies e^{ik·cells} in M(k)."""
+        layers = [self.first, self.second]
+        moving = layers[1].left_site
+        layers[moving] = layers[moving].weighted(lambda moved: np.full((1, 1), moved == cells))
+        return replace(self, first=layers[0], second=layers[1])
 
     def adjoint(self) -> StringStep:
-        return replace(self, first=_transposed(self.second), second=_transposed(self.first))
+        return replace(self, first=self.second, second=self.first)
 
     def __call__(self, vectors: Vectors) -> Vectors:
         """The product with vectors of shape (…, dimension), whose … a stack must broadcast to."""
@@ -82,95 +133,37 @@ class StringStep:
 
     def repeated(self, stack: tuple[int, ...] = ()) -> Map:
         """The same product for many calls from one thread, with its arrays laid out in advance."""
-        size = math.prod(stack) * self.dimension * np.dtype(self.dtype).itemsize // 8
-        middle_size = size // 2 * 3 ** (_between(self.support) - self.support)
         # Fresh arrays for each factor would cost more in page faults than all the arithmetic.
-        space = np.empty(2 * size + 3 * middle_size)
-        before, after = space[: 2 * size].reshape(2, *stack, 2, -1)
-        middle, *spare = space[2 * size :].reshape(3, -1)
-        middle = middle.reshape(*stack, -1)
-        plan: list[_Operation] = []
-        for start in (0, 1):
-            for old in (0, 1):
-                plan += _kronecker(self.first[start][old], before[..., old, :], middle, spare, old)
-            for new in (0, 1):
-                plan += _kronecker(
-                    self.second[new][start], middle, after[..., new, :], spare, start
-                )
-        source, result = (array.reshape(*stack, -1).view(self.dtype) for array in (before, after))
+        outer_size, inner_size = self._space()
+        space = np.empty((*stack, outer_size + inner_size))
+        outer, inner = space[..., :outer_size], space[..., outer_size:]
+        forth, back = self.first.plan(outer, inner), self.second.plan(outer, inner)
+        products = [*forth.products, *(each.transposed() for each in reversed(back.products))]
+        plan = [each.operands() for each in products if each.target.size]
+        sources, results = ([v.view(self.dtype) for v in each.short] for each in (forth, back))
+        boundary = self.strings.sizes[0]
 
         def product(vectors: Vectors) -> Vectors:
-            source[...] = vectors
-            for function, left, right, out in plan:
-                function(left, right, out)
-            return np.array(result)
+            sources[0][...], sources[1][...] = vectors[..., :boundary], vectors[..., boundary:]
+            for operands in plan:
+                np.matmul(*operands)
+            return np.concatenate(results, axis=-1)
 
         return product
 
-    def matrix(self) -> Vectors:
-        """The dense matrix, or a stack of them."""
-        stack = self.first[0][0][-1].shape[:-2]
-        size = self.dimension
-        matrix = np.empty((*stack, size, size), self.dtype)
-        width = max(1, CACHED_ENTRIES // (size * math.prod(stack)))
-        for begin in range(0, size, width):
-            units = np.eye(min(width, size - begin), size, begin)
+    def matrix(self, kept: NDArray[np.intp] | None = None) -> Vectors:
+        """The dense matrix or a stack of them, or only the rows and columns that are `kept`."""
+        stack = self.first.tails[0][0].shape[:-2]
+        kept = np.arange(self.dimension) if kept is None else kept
+        matrix = np.empty((*stack, len(kept), len(kept)), self.dtype)
+        width = max(1, CACHED_ENTRIES // max(self.dimension * math.prod(stack), 1))
+        for begin in range(0, len(kept), width):
+            units = kept[begin : begin + width, None] == np.arange(self.dimension)
             units = np.expand_dims(units, tuple(range(1, len(stack) + 1)))
-            columns = self(np.broadcast_to(units, (len(units), *stack, size)))
-            matrix[..., begin : begin + width] = np.moveaxis(columns, 0, -1)
+            columns = self(np.broadcast_to(units, (len(units), *stack, self.dimension)))
+            matrix[..., begin : begin + width] = np.moveaxis(columns[..., kept], 0, -1)
         return matrix
 
-
-def _between(support: int) -> int:
-    """The longest span between the layers that matters.
-
-    The second layer cannot pull in an end that the first has pushed out. So a string can come
-    back from one site more than the support, with one end out and one in, and that span is odd.
-    """
-    return support | 1
-
-
-def _layer(gates: Floats, support_before: int, support_after: int) -> _Layer:
-    def pairs(site: int, start: int, support: int) -> list[int]:
-        lefts, rights = (strings.letters(s, start, support) for s in (site, site + 1))
-        return [3 * left + right for left in lefts for right in rights]
-
-    def factors(after: int, before: int) -> _Factors:
-        return [
-            gates.take(pairs(site, after, support_after), axis=-2).take(
-                pairs(site, before, support_before), axis=-1
-            )
-            for site in range(0, max(before + support_before, after + support_after), 2)
-        ]
-
-    return [[factors(after, before) for before in (0, 1)] for after in (0, 1)]
-
-
-def _transposed(layer: _Layer) -> _Layer:
-    return [[[f.swapaxes(-1, -2).copy() for f in layer[j][i]] for j in (0, 1)] for i in (0, 1)]
-
-
-def _kronecker(
-    factors: _Factors, tensor: Floats, target: Floats, spare: list[Floats], term: int
-) -> Iterator[_Operation]:
-    """The operations that put the term 0 of a sum into `target`, or add a later one to it.
-
-    Each factor acts on the axis at one end of the tensor and moves it to the other end, which is
-    one matrix product. The end that grows the tensor more comes last.
-    """
-    stack, size = tensor.shape[:-1], tensor.size
-    left, right = factors[0].shape, factors[-1].shape
-    from_left = left[-2] * right[-1] <= right[-2] * left[-1]
-    for turn, factor in enumerate(factors if from_left else factors[::-1], start=1):
-        rows, columns = factor.shape[-2:]
-        size = size // columns * rows
-        out = target if term == 0 and turn == len(factors) else spare[turn % 2][:size]
-        if from_left:
-            tensor = tensor.reshape(*stack, columns, -1).swapaxes(-1, -2)
-            yield np.matmul, tensor, factor.swapaxes(-1, -2), out.reshape(*stack, -1, rows)
-        else:
-            tensor = tensor.reshape(*stack, -1, columns).swapaxes(-1, -2)
-            yield np.matmul, factor, tensor, out.reshape(*stack, rows, -1)
-        tensor = out
-    if term:
-        yield np.add, target, tensor.reshape(target.shape), target
+    def _space(self) -> tuple[int, int]:
+        outer, inner = zip(self.first.space(), self.second.space(), strict=True)
+        return max(outer), max(inner)

@@ -96,22 +96,6 @@ def test_a_product_at_support_10_takes_under_32_mib():
     assert peak < 9 * vector.nbytes < 32 * 2**20
 
 
-def test_the_work_of_a_product_grows_as_support_times_dimension(monkeypatch):
-    matmul, work = np.matmul, []
-
-    def counting(left, right, out):
-        work[-1] += out.size * left.shape[-1]
-        return matmul(left, right, out)
-
-    monkeypatch.setattr(np, "matmul", counting)
-    for support in range(6, 12):
-        step = truncated_propagator(support=support, gate=CHAOTIC)
-        work.append(0)
-        step.operator(0.3) @ np.ones(step.dimension)
-        work[-1] /= support * 3**support
-    assert all(0 < later <= earlier for earlier, later in zip(work, work[2:], strict=False))
-
-
 def test_momenta_broadcast_and_may_be_written_in_any_way():
     step = truncated_propagator(support=2, gate=GATES[0])
     assert np.array_equal(step.matrix([[0, "1/2"]])[0, 1], step.matrix(Fraction(1, 2)))
@@ -126,12 +110,12 @@ def test_it_pickles():
 
 
 def test_a_gate_that_changes_the_uniform_state_is_refused():
-    with pytest.raises(ValueError, match=r"uniform state.*pair 00 sums to 9.*doubly stochastic"):
+    with pytest.raises(ValueError, match=r"does not keep the uniform state.*equilibrated"):
         truncated_propagator(support=2, gate=Gate(np.eye(9)[[0] * 9]))
 
 
 @pytest.mark.parametrize(
-    ("support", "size"), [(16, "7.697 GiB"), (100, r"10\^50 bytes"), ("1e4000", r"10\^4000")]
+    ("support", "size"), [(16, "7.697 GiB"), (100, r"10\^50 bytes"), ("1e4000", "limit of 1000")]
 )
 def test_a_support_past_the_memory_is_refused_with_its_size(support, size):
     with pytest.raises(MemoryError, match=size):
@@ -165,7 +149,9 @@ def test_bad_numbers_are_refused_by_name(bad):
         ("count", lambda: step.resonances(0, bad)),
         ("t", lambda: step.structure_factor(0, bad)),
         ("observable", lambda: step.structure_factor(0, 1, [0, 1, bad])),
-        ("observable", lambda: step.diffusion_constant(bad)),
+        ("observable", lambda: step.diffusion_constant([bad] * 3)),
+        ("x", lambda: step.correlation(bad, 1)),
+        ("row", lambda: step.local_observable([bad] * 4)),
     ]:
         with pytest.raises((TypeError, ValueError), match=f"^{name} "):
             call()

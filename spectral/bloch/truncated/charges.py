@@ -1,0 +1,146 @@
+"""What a step conserves and how that moves, also in states with very small chances.
+
+A rare digit can be all that breaks a charge. The step then changes it by less than rounding can
+show, so the charges of such a state come from a model that has the same ones and no rare digit.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from spectral.bloch.modes import Modes
+from spectral.bloch.truncated.densities import Charges, sparse_rows
+from spectral.bloch.truncated.expansion import Expansion, in_other_letters
+from spectral.bloch.truncated.letters import Letters, alphabets
+from spectral.bloch.truncated.modes import modes
+from spectral.bloch.truncated.spectrum import CONSERVED, fixed_vectors, shortest_first
+from spectral.bloch.truncated.step import StringStep
+from spectral.bloch.truncated.transport import spreading_rate
+from spectral.common.arrays import Floats
+from spectral.model.gate import Layers
+from spectral.model.product_state import ProductState, halfway_state
+
+RARE = 1e-3
+"""Powers of a larger chance cannot jump the range in which the solvers refuse a slow decay."""
+
+
+@dataclass(frozen=True, eq=False)
+class Conservation:
+    """The questions about conserved charges that a step answers."""
+
+    step: StringStep
+    layers: Layers
+    state: ProductState
+    max_bytes: int
+
+    def exact_charges(self) -> Charges:
+        """The charges, in the letters in which they are the easiest to find."""
+        step, state = _evened_out(self.layers, self.state, self.step.support) or (
+            self.step,
+            self.state,
+        )
+        rows = fixed_vectors(step, self.max_bytes) if step.dimension else np.empty((0, 0))
+        tables = state.local_dim ** (step.support + 1) // max(step.dimension, 1)
+        job = f"the densities of {len(rows)} charges"
+        step.strings.reserve((6 + tables) * len(rows), self.max_bytes, job)
+        return Charges(rows, step.strings, Letters.of(state), [state.even > 0, state.odd > 0])
+
+    def orthonormal_charges(self) -> Floats:
+        """Rows in the step's own strings, the shortest first."""
+        if not self.step.dimension:
+            return np.empty((0, 0))
+        rare = self._has_rare_digits()
+        rows = self._converted_charges() if rare else fixed_vectors(self.step, self.max_bytes)
+        return shortest_first(rows, self.step.strings.spans())
+
+    def modes(self) -> Modes:
+        if not self.step.dimension:
+            return Modes(np.empty(0), np.empty(0), np.empty(0), np.empty((0, 0)))
+        found = modes(self.step, self.max_bytes)
+        if self._has_rare_digits() and len(found.charges) > len(self.exact_charges().rows):
+            raise _too_rare()
+        return found
+
+    def spreading_rate(self, observable: Expansion, name: str) -> float:
+        """γ of a folded observable, or `inf`."""
+        step, density = self.step, observable.cells[0]
+        if not density.any():
+            raise ValueError(
+                f"{name} has a constant sum over the cells in this state, so nothing spreads: "
+                "pass an observable whose values differ"
+            )
+        if (change := np.linalg.norm(step(density) - density)) > CONSERVED:
+            raise ValueError(
+                f"{name} is not conserved by this gate, which changes its sum by {change:.2g} of "
+                "its size in a step: pass one of conserved_densities(), or follow its decay with "
+                "structure_factor"
+            )
+        step.strings.reserve(3 * step.work_vectors, self.max_bytes, "the diffusion constant")
+        rate = spreading_rate(step, density, self.max_bytes)
+        if rate == np.inf and self._has_rare_digits():
+            current = step.part(1)(density) - step.part(-1)(density)
+            if np.linalg.norm(self._converted_charges() @ current) <= CONSERVED:
+                raise _too_rare()
+        return rate
+
+    def _has_rare_digits(self) -> bool:
+        states = self.state, halfway_state(self.state, self.layers)
+        chances = np.array([(each.even, each.odd) for each in states])
+        is_rare = bool(chances[chances > 0].min() < RARE)
+        return is_rare and _evened_out(self.layers, self.state, self.step.support) is not None
+
+    def _converted_charges(self) -> Floats:
+        """Orthonormal rows in the step's own strings, from `exact_charges`."""
+        charges, step, count = self.exact_charges(), self.step, self.state.local_dim
+        if not len(charges.rows):
+            return np.empty((0, step.dimension))
+        # Products of the indicators of rare digits are nearly orthogonal, so little cancels.
+        indicators, changes = [], []
+        for alphabet in alphabets(self.state):
+            rare = np.argsort(-alphabet.weights, kind="stable")[1 : len(alphabet)]
+            indicators.append(np.vstack([np.ones(count), np.eye(count)[rare]]))
+            changes.append(np.hstack([np.eye(len(alphabet), 1), alphabet.duals[:, rare]]))
+        rows = in_other_letters(sparse_rows(charges.in_letters(indicators)), step.strings, changes)
+        orthonormal: Floats = np.linalg.qr(rows.T)[0].T
+        if any(np.linalg.norm(step(row) - row) > CONSERVED for row in orthonormal):
+            raise _too_rare()
+        return orthonormal
+
+
+def _too_rare() -> np.linalg.LinAlgError:
+    return np.linalg.LinAlgError(
+        "state has a chance so small that rounding cannot tell a conserved charge from one that "
+        "only this rare digit breaks: use a chance of 0 or a larger one. In this state "
+        "conserved_densities, correlation and reduced_blocks still work"
+    )
+
+
+def _evened_out(
+    layers: Layers, state: ProductState, support: int
+) -> tuple[StringStep, ProductState] | None:
+    """A step with the same charges and no small chance, and its state, if one is at hand.
+
+    A charge is conserved on every path, so only the classes of pairs that a gate links matter. If
+    each class has as many pairs before the gate as after, it may as well be stirred evenly.
+    """
+    whole, halfway = (
+        ProductState(*((law > 0) / np.count_nonzero(law) for law in (each.even, each.odd)))
+        for each in (state, halfway_state(state, layers))
+    )
+    gates = []
+    for gate, before in (
+        (layers.within, np.kron(whole.even, whole.odd) > 0),
+        (layers.across, np.kron(halfway.odd, halfway.even) > 0),
+    ):
+        moves = (gate.matrix > 0) & before[:, None]
+        graph = np.block([[0 * moves, moves], [moves.T, 0 * moves]])
+        old, new = np.split(scipy.sparse.csgraph.connected_components(graph)[1], 2)
+        linked = old[:, None] == new
+        rows, columns = np.nonzero(linked)
+        if (linked.sum(axis=1)[rows] != linked.sum(axis=0)[columns]).any():
+            return None
+        gates.append(linked / np.maximum(linked.sum(axis=0), 1))
+    return StringStep.of(gates[0], support, gates[1], whole, halfway), whole

@@ -1,0 +1,164 @@
+"""The conserved charges of a step, in the basis that is the simplest to read."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spectral.bloch.truncated.expansion import as_table, in_other_letters
+from spectral.bloch.truncated.strings import Strings
+from spectral.common.arrays import Floats, Integers
+from spectral.model.observables import LocalObservable
+from spectral.model.site import Site
+from spectral.model.words import vocabularies
+
+_NOISE = 1e-8
+"""The share of a row's largest coefficient that counts as 0."""
+_MAX_DENOMINATOR = 1000
+_SEARCH_WORK = 10**9
+"""About how many operations may go into trying other words."""
+
+
+@dataclass(frozen=True, eq=False)
+class Charges:
+    """A basis of the conserved charges, in the strings of some letters."""
+
+    rows: Floats
+    strings: Strings
+    letters: Sequence[Floats]
+    occurs: list[NDArray[np.bool_]]
+    """For even and for odd sites, which digits have a chance."""
+
+    def in_letters(self, letters: Sequence[Floats]) -> Charges:
+        """The same charges in the strings of other letters, which begin with the constant."""
+        changes = [
+            np.linalg.solve(new[:, occurs].T, old[:, occurs].T)
+            for old, new, occurs in zip(self.letters, letters, self.occurs, strict=True)
+        ]
+        rows = in_other_letters(self.rows, self.strings, changes)
+        return Charges(rows, self.strings, letters, self.occurs)
+
+
+@dataclass(frozen=True, eq=False)
+class _Density:
+    """A candidate for the basis."""
+
+    span: int
+    columns: NDArray[np.intp]
+    coefficients: Floats
+    words: int
+    """Which of the sets of words that were tried."""
+    among_charges: Floats
+
+    @property
+    def cost(self) -> tuple[int, int, float]:
+        return self.span, len(self.columns), float(abs(self.coefficients).sum())
+
+    def row(self, strings: Strings) -> Floats:
+        row = np.zeros(strings.dimension)
+        row[self.columns] = self.coefficients
+        return row
+
+
+def simplest_densities(charges: Charges) -> list[LocalObservable]:
+    """The shortest first, and of those the ones with the fewest and smallest whole coefficients."""
+    count, strings = len(charges.rows), charges.strings
+    if not count:
+        return []
+    site = Site(len(charges.occurs[0]))
+    even, odd = ([each.values for each in vocabularies(site, occurs)] for occurs in charges.occurs)
+    pairs = sorted(np.ndindex(len(even), len(odd)), key=lambda pair: pair[0] != pair[1])
+    affordable = _SEARCH_WORK // (count * (count + 10 * strings.support) * strings.dimension)
+    words = [(even[i], odd[j]) for i, j in pairs[: max(affordable, 1)]]
+    spans = strings.spans()
+    candidates = [
+        density
+        for number, letters in enumerate(words)
+        for density in _sparse_basis(charges.in_letters(letters).rows, spans, number)
+    ]
+    chosen, basis = [], np.empty((count, count))
+    for density in sorted(candidates, key=lambda density: density.cost):
+        found = basis[: len(chosen)]
+        rest = density.among_charges - found @ density.among_charges @ found
+        if len(chosen) < count and (length := np.linalg.norm(rest)) > 1e-6:
+            basis[len(chosen)] = rest / length
+            chosen.append(density)
+    chosen.sort(key=lambda density: (density.span, density.words, density.columns[0]))
+    tables = (as_table(each.row(strings), strings, words[each.words]) for each in chosen)
+    return [LocalObservable(table) for table in tables]
+
+
+def sparse_rows(charges: Charges) -> Floats:
+    """A basis with few terms and exact zeros in the charges' own letters, the shortest first."""
+    sparse = _sparse_basis(charges.rows, charges.strings.spans(), 0)
+    return np.array([each.row(charges.strings) for each in sorted(sparse, key=lambda d: d.cost)])
+
+
+def _sparse_basis(rows: Floats, spans: Integers, words: int) -> list[_Density]:
+    """A basis of the rows' span in which each is as short as it can be, and has few terms."""
+    used = np.flatnonzero((abs(rows) > _NOISE * abs(rows).max(axis=1, keepdims=True)).any(axis=0))
+    used = used[np.argsort(spans[used], kind="stable")]
+    sparse, pivots = _echelon(rows[:, used])
+    _cancel_terms(sparse, spans[used[pivots]])
+    among_charges = np.linalg.solve(rows[:, used[pivots]].T, sparse[:, pivots].T).T
+    among_charges /= np.linalg.norm(among_charges, axis=1, keepdims=True)
+    densities = []
+    for row, among in zip(sparse, among_charges, strict=True):
+        terms = np.flatnonzero(row)
+        span = int(spans[used[terms[-1]]])
+        # The term that is printed first is positive: the first of those with the longest span.
+        whole = _whole_numbers(row[terms] / row[terms[spans[used[terms]] == span][0]])
+        densities.append(_Density(span, used[terms], whole, words, among))
+    return densities
+
+
+def _echelon(rows: Floats) -> tuple[Floats, list[int]]:
+    """The reduced echelon form from the last column backwards, and the column of each pivot."""
+    rows = np.linalg.qr(rows.T)[0].T.copy()
+    pivots = [rows.shape[1]]
+    for done in range(len(rows)):
+        column = int(np.flatnonzero(abs(rows[done:, : pivots[-1]]).max(axis=0) > _NOISE)[-1])
+        best = done + int(np.argmax(abs(rows[done:, column])))
+        pivot_row = rows[best] / rows[best, column]
+        rows[best] = rows[done]
+        rows -= rows[:, column, None] * pivot_row
+        rows[done] = pivot_row
+        pivots.append(column)
+    rows[abs(rows) < _NOISE * abs(rows).max(axis=1, keepdims=True)] = 0
+    return rows, pivots[1:]
+
+
+def _cancel_terms(rows: Floats, spans: Integers) -> None:
+    """Subtract from each row multiples of others, none longer, for as long as that saves terms."""
+    before = rows.size + 1
+    while (total := np.count_nonzero(rows)) < before:
+        before, present = total, 1.0 * (rows != 0)
+        may_save = (2 * present @ present.T > present.sum(axis=1)) & (spans[:, None] >= spans)
+        for i, j in np.argwhere(may_save & ~np.eye(len(rows), dtype=bool)):
+            terms = np.flatnonzero(rows[j])
+            ratios = rows[i, terms] / rows[j, terms]
+            values, where, counts = np.unique(
+                ratios.round(7), return_index=True, return_counts=True
+            )
+            if counts[common := counts.argmax()] > counts[values == 0].sum():
+                rows[i] -= ratios[where[common]] * rows[j]
+                rows[i, abs(rows[i]) < _NOISE * abs(rows[i]).max()] = 0
+
+
+def _whole_numbers(ratios: Floats) -> Floats:
+    """The smallest whole multiple, or the ratios themselves if they are no simple fractions."""
+    distinct = np.unique(ratios.round(10)).tolist()
+    multiple = 1
+    for ratio in distinct:
+        multiple = math.lcm(
+            multiple, Fraction(ratio).limit_denominator(_MAX_DENOMINATOR).denominator
+        )
+        if multiple > _MAX_DENOMINATOR:
+            return ratios
+    whole: Floats = np.rint(multiple * ratios)
+    return whole if abs(whole / multiple - ratios).max() < _NOISE * abs(ratios).max() else ratios

@@ -4,42 +4,48 @@ import numpy as np
 
 import spectral
 from benchmarks.harness import Row, best_times, peak_memory
+from spectral import Gate, ProductState
 
-CHAOTIC = spectral.Gate.from_permutation((0, 6, 1, 3, 4, 8, 7, 2, 5))
+CHAOTIC = Gate.from_permutation((0, 6, 1, 3, 4, 8, 7, 2, 5))
 K = 0.7
 
 
 def run():
-    yield from products()
+    staggered = Gate.hard_core(0.4), ProductState.from_density((0.6, 0.3), mu=(0.2, 0.1))
+    for support in (10, 12, 14):
+        yield product("d = 3", support, CHAOTIC, None, at_most=120)
+        yield product("d = 3, two densities", support, *staggered, at_most=120)
+    for d, supports in ((2, (16, 19, 22)), (4, (8, 10, 11))):
+        gate = Gate.from_permutation(np.random.default_rng(0).permutation(d * d))
+        for support in supports:
+            yield product(f"d = {d}", support, gate, None, at_most=250)
+    yield memory()
     yield resonances(0.0)
     yield resonances(K)
 
 
-def products():
-    def product(support):
-        step = spectral.truncated_propagator(support=support, gate=CHAOTIC)
-        operator = step.operator(K)
-        vector = np.random.default_rng(1).standard_normal(2 * step.dimension).view(complex)
-        return step, vector, lambda: operator @ vector
+def product(model, support, gate, state, at_most):
+    step = spectral.truncated_propagator(support=support, gate=gate, state=state)
+    small = spectral.truncated_propagator(support=3, gate=gate, state=state)
+    operator, rng = step.operator(K), np.random.default_rng(1)
 
-    # A product of short strings is the same at every support that holds its light cone.
-    small, vector, at_6 = product(6)
-    large, long_vector, at_10 = product(10)
-    position = {label: row for row, label in enumerate(large.strings)}
-    rows = [position[label] for label in small.strings]
-    embedded = np.zeros(large.dimension, complex)
-    embedded[rows] = vector
-    assert np.allclose((large.operator(K) @ embedded)[rows], small.matrix(K) @ vector, atol=1e-12)
-    assert np.allclose(at_6(), small.matrix(K) @ vector, atol=1e-12)
+    # Short strings have the same entries at every support. They are padded with the letter 0.
+    rows = np.arange(small.dimension) * (step.dimension // small.dimension)
+    vector = np.zeros(step.dimension, complex)
+    vector[rows] = rng.standard_normal(2 * len(rows)).view(complex)
+    assert np.allclose((operator @ vector)[rows], small.matrix(K) @ vector[rows], atol=1e-12)
 
-    ours, copy = best_times(at_10, long_vector.copy, seconds=1)
-    yield Row("One product at support 10", ours, "a copy of the vector", copy, at_most=200)
-    yield Row("Its memory", peak_memory(at_10), "32 MiB", 32 * 2**20, at_most=1, unit="bytes")
-    # An even support has longer strings between the layers, so like is compared with like.
-    for low, high in ((8, 10), (10, 12), (12, 14)):
-        before, after = best_times(product(low)[2], product(high)[2], seconds=1)
-        growth = round(high * 3**high / (low * 3**low), 2)
-        yield Row(f"One product at support {high}", after, f"support {low}", before, at_most=growth)
+    vector = rng.standard_normal(2 * step.dimension).view(complex)
+    ours, copy = best_times(lambda: operator @ vector, vector.copy, seconds=1)
+    job = f"One product at support {support}, {model}"
+    return Row(job, ours, "a copy of the vector", copy, at_most=at_most)
+
+
+def memory():
+    operator = spectral.truncated_propagator(support=10, gate=CHAOTIC).operator(K)
+    vector = np.ones(operator.shape[1], complex)
+    peak = peak_memory(lambda: operator @ vector)
+    return Row("Memory of one at support 10", peak, "32 MiB", 32 * 2**20, at_most=1, unit="bytes")
 
 
 def resonances(k):

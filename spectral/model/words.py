@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass
-from functools import cache, cached_property
-from itertools import product
-from typing import TypeAlias
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, lru_cache
+from itertools import combinations, product
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
 from spectral.common.arrays import Floats
@@ -18,10 +19,34 @@ _NEGLIGIBLE = 1e-11
 """The share of the largest value below which a coefficient counts as rounding."""
 _SEARCH_WORK = 10**7
 """About how many values may be expanded in trying other words."""
+_MAX_PATTERN_VALUES = 50_000
+"""The entries of a linear program that is solved in about a tenth of a second."""
+_REWEIGHTINGS = 2
 
 _Word: TypeAlias = tuple[int, ...]
 """A function of one site, by its values: the constant, the site's content, or an indicator."""
 _Terms: TypeAlias = dict[tuple[_Word, ...], float]
+
+
+@dataclass(frozen=True)
+class Term:
+    """A multiple of a pattern, such as ``[s0 = 0]·s2``."""
+
+    coefficient: float
+    sites: tuple[int, ...]
+    text: str
+    price: float
+    """About 1, and a little more for a pattern that is harder to read."""
+
+    @property
+    def span(self) -> int:
+        return self.sites[-1] - self.sites[0] + 1 if self.sites else 0
+
+
+class Sum(NamedTuple):
+    terms: list[Term]
+    patterns: Floats
+    """The table of each term without its coefficient."""
 
 
 @dataclass(frozen=True)
@@ -63,19 +88,86 @@ def vocabularies(site: Site, occurs: NDArray[np.bool_] | None = None) -> list[Vo
 
 def in_words(table: Floats, site: Site) -> str:
     """Such as ``s0 + 2·[s0 = 0][s2 = 0]``, in the fewest terms that a short search finds."""
-    floor = _NEGLIGIBLE * abs(table).max()
-    terms = _joined(_fewest_terms(table, site, floor), site, floor)
-
-    def place(words: tuple[_Word, ...]) -> tuple[object, ...]:
-        sites = [i for i, word in enumerate(words) if not _is_constant(word)]
-        span = sites[-1] - sites[0] if sites else -1
-        return -span, -len(sites), sites, [[-abs(value) for value in word] for word in words]
-
-    text = ""
-    for words in sorted(terms, key=place):
-        factors = [_name(w, f"s{i}", site) for i, w in enumerate(words) if not _is_constant(w)]
-        text += _signed_term(terms[words], factors)
+    text = "".join(_signed(term) for term in terms_of(table, site))
     return text.removeprefix(" + ").replace(" − ", "−", text.startswith(" − ")) or "0"
+
+
+def terms_of(table: Floats, site: Site) -> list[Term]:
+    """The terms that `in_words` prints, the longest first."""
+    floor = _NEGLIGIBLE * abs(table).max()
+    products = _joined(_fewest_terms(table, site, floor), site, floor)
+    terms = [_product(words, site, coefficient) for words, coefficient in products.items()]
+    if len(terms) > 2 and (found := sparsest_sum(table, site)) and len(found.terms) < len(terms):
+        terms = found.terms
+    return sorted(terms, key=lambda term: (-term.span, -len(term.sites), term.sites, term.text))
+
+
+def sparsest_sum(
+    table: Floats,
+    site: Site,
+    *,
+    free: Floats | None = None,
+    where: NDArray[np.bool_] | None = None,
+    span: int | None = None,
+) -> Sum | None:
+    """A sum of few patterns, from far more than a basis of them, or None if the table is too large.
+
+    It equals the table `where` that is asked, up to any sum of the `free` tables, and no pattern is
+    longer than `span`. The sum of the coefficients' sizes is minimised, which favours few.
+    """
+    if (patterns := _patterns(site, table.ndim)) is None:
+        return None
+    terms, values = patterns
+    rows = np.arange(table.size) if where is None else np.flatnonzero(where)
+    short = np.flatnonzero([term.span <= (span or table.ndim) for term in terms])
+    scale = abs(table).max()
+    target, matrix = table.ravel()[rows] / scale, values[rows][:, short]
+    spare = np.empty((len(rows), 0)) if free is None else free.reshape(-1, table.size).T[rows]
+    unpriced = scipy.sparse.csr_array(spare)
+    equations = scipy.sparse.hstack([matrix, -matrix, unpriced, -unpriced], format="csc")
+    weights = prices = np.array([terms[i].price for i in short])
+    for _ in range(_REWEIGHTINGS):
+        costs = np.concatenate([weights, weights, np.zeros(2 * spare.shape[1])])
+        solution = scipy.optimize.linprog(costs, A_eq=equations, b_eq=target)
+        if solution.x is None:
+            return None
+        sizes = abs(solution.x[: len(short)] - solution.x[len(short) : 2 * len(short)])
+        weights = prices / (sizes + 0.5 * sizes.max() + 1e-6)
+    # The simplex method has found the patterns, and has only some of the digits.
+    used = short[sizes > 1e-7]
+    columns = np.hstack([values[rows][:, used].toarray(), spare])
+    exact = np.linalg.lstsq(columns, target, rcond=None)[0]
+    if abs(columns @ exact - target).max() > _NEGLIGIBLE:
+        return None
+    found = [replace(terms[i], coefficient=scale * c) for i, c in zip(used, exact, strict=False)]
+    return Sum(found, values[:, used].toarray().T.reshape(-1, *table.shape))
+
+
+@lru_cache(maxsize=16)
+def _patterns(
+    site: Site, sites: int
+) -> tuple[list[Term], scipy.sparse.csr_array[np.float64]] | None:
+    """Products of as many kinds of word as are affordable, and comparisons of two sites."""
+    count = site.local_dim
+    few = [(1,) * count, *(tuple(row) for row in np.eye(count, dtype=int).tolist())]
+    many = [*few, *(tuple(1 - value for value in word) for word in few[1:])]
+    many = list(dict.fromkeys([*many, tuple(site.contents.tolist())]))
+    affordable = [
+        w for w in (many, few) if int(np.count_nonzero(w)) ** sites <= _MAX_PATTERN_VALUES
+    ]
+    if not affordable:
+        return None
+    terms = [_product(words, site) for words in product(affordable[0], repeat=sites)]
+    factor = scipy.sparse.csr_array(np.transpose(affordable[0]).astype(np.float64))
+    columns = [factor]
+    for _ in range(sites - 1):
+        columns = [scipy.sparse.csr_array(scipy.sparse.kron(columns[0], factor))]
+    digits = np.indices((count,) * sites).reshape(sites, -1, 1)
+    for i, j in combinations(range(sites), 2):
+        terms += [Term(1.0, (i, j), f"[s{i} {relation} s{j}]", 1.01) for relation in "=≠"]
+        equal = 1.0 * (digits[i] == digits[j])
+        columns.append(scipy.sparse.csr_array(np.hstack([equal, 1 - equal])))
+    return terms, scipy.sparse.csr_array(scipy.sparse.hstack(columns))
 
 
 def _fewest_terms(table: Floats, site: Site, floor: float) -> _Terms:
@@ -142,13 +234,20 @@ def _shortest(terms: dict[_Word, float], site: Site, floor: float) -> dict[_Word
     return min(options, key=len)
 
 
-def _is_constant(word: _Word) -> bool:
-    return min(word) == 1
+def _product(words: tuple[_Word, ...], site: Site, coefficient: float = 1.0) -> Term:
+    content = tuple(site.contents.tolist())
+    factors = {i: word for i, word in enumerate(words) if min(word) != 1}
+    # On two states the content is a bracket too, and is written as one beside others.
+    plain = site.local_dim > 2 or set(factors.values()) == {content}
+    names = [
+        f"s{i}" if word == content and plain else _bracket(word, f"s{i}", site)
+        for i, word in factors.items()
+    ]
+    price = 1 + sum(0.02 * np.count_nonzero(word) + 0.001 * i for i, word in factors.items())
+    return Term(coefficient, tuple(factors), "·".join(names).replace("]·[", "]["), float(price))
 
 
-def _name(word: _Word, variable: str, site: Site) -> str:
-    if word == tuple(site.contents.tolist()):
-        return variable
+def _bracket(word: _Word, variable: str, site: Site) -> str:
     inside = [symbol for symbol, value in zip(site.symbols, word, strict=True) if value]
     if len(inside) == 1:
         return f"[{variable} = {inside[0]}]"
@@ -157,7 +256,7 @@ def _name(word: _Word, variable: str, site: Site) -> str:
     return f"[{variable} ∈ {{{', '.join(inside)}}}]"
 
 
-def _signed_term(coefficient: float, factors: list[str]) -> str:
-    size = f"{abs(coefficient):.10g}"
-    product = "·".join(factors if size == "1" and factors else [size, *factors])
-    return (" − " if coefficient < 0 else " + ") + product.replace("]·[", "][")
+def _signed(term: Term) -> str:
+    size = f"{abs(term.coefficient):.10g}"
+    text = size if not term.text else term.text if size == "1" else f"{size}·{term.text}"
+    return (" − " if term.coefficient < 0 else " + ") + text

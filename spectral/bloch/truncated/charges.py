@@ -38,11 +38,11 @@ class Conservation:
 
     def exact_charges(self) -> Charges:
         """The charges, in the letters in which they are the easiest to find."""
-        step, state = _evened_out(self.layers, self.state, self.step.support) or (
-            self.step,
-            self.state,
-        )
+        evened = _evened_out(self.layers, self.state, self.step.support)
+        step, state = evened or (self.step, self.state)
         rows = fixed_vectors(step, self.max_bytes) if step.dimension else np.empty((0, 0))
+        if len(rows) and not evened and self._smallest_chance() < RARE**2:
+            raise _too_rare("blocks and correlation")
         tables = state.local_dim ** (step.support + 1) // max(step.dimension, 1)
         job = f"the densities of {len(rows)} charges"
         step.strings.reserve((6 + tables) * len(rows), self.max_bytes, job)
@@ -86,11 +86,13 @@ class Conservation:
                 raise _too_rare()
         return rate
 
-    def _has_rare_digits(self) -> bool:
+    def _smallest_chance(self) -> float:
         states = self.state, halfway_state(self.state, self.layers)
         chances = np.array([(each.even, each.odd) for each in states])
-        is_rare = bool(chances[chances > 0].min() < RARE)
-        return is_rare and _evened_out(self.layers, self.state, self.step.support) is not None
+        return float(chances[chances > 0].min())
+
+    def _has_rare_digits(self) -> bool:
+        return self._smallest_chance() < RARE
 
     def _converted_charges(self) -> Floats:
         """Orthonormal rows in the step's own strings, from `exact_charges`."""
@@ -110,11 +112,11 @@ class Conservation:
         return orthonormal
 
 
-def _too_rare() -> np.linalg.LinAlgError:
+def _too_rare(others: str = "conserved_densities and correlation") -> np.linalg.LinAlgError:
     return np.linalg.LinAlgError(
         "state has a chance so small that rounding cannot tell a conserved charge from one that "
         "only this rare digit breaks: use a chance of 0 or a larger one. In this state "
-        "conserved_densities, correlation and reduced_blocks still work"
+        f"{others} still work"
     )
 
 

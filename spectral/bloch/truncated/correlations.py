@@ -39,7 +39,8 @@ def by_momentum(
         some = momenta[begin : begin + rows[-1] + 1]
         phases = np.exp(1j * some)[:, None] ** np.arange(len(observable.cells))
         result[group] = evolve(step, phases @ observable.cells, some, times.tolist())[columns, rows]
-    return observable.norm**2 * np.where(t < 0, result.conj(), result)
+    result *= observable.norm**2
+    return np.where(t < 0, result.conj(), result)
 
 
 def by_cell(

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,13 +16,15 @@ from spectral.bloch.truncated.strings import Strings
 from spectral.common.arrays import Floats, Integers
 from spectral.model.observables import LocalObservable
 from spectral.model.site import Site
-from spectral.model.words import vocabularies
+from spectral.model.words import sparsest_sum, terms_of, vocabularies
 
 _NOISE = 1e-8
 """The share of a row's largest coefficient that counts as 0."""
 _MAX_DENOMINATOR = 1000
 _SEARCH_WORK = 10**9
 """About how many operations may go into trying other words."""
+_MAX_POLISHED, _MAX_POLISHED_TABLE = 20, 256
+"""How many densities, of how many values, get a linear program to shorten them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +40,7 @@ class Charges:
     def in_letters(self, letters: Sequence[Floats]) -> Charges:
         """The same charges in the strings of other letters, which begin with the constant."""
         changes = [
-            np.linalg.solve(new[:, occurs].T, old[:, occurs].T)
+            np.linalg.solve(new[:, occurs].T, old[:, occurs].T).astype(np.float64)
             for old, new, occurs in zip(self.letters, letters, self.occurs, strict=True)
         ]
         rows = in_other_letters(self.rows, self.strings, changes)
@@ -81,7 +84,8 @@ def simplest_densities(charges: Charges) -> list[LocalObservable]:
         for number, letters in enumerate(words)
         for density in _sparse_basis(charges.in_letters(letters).rows, spans, number)
     ]
-    chosen, basis = [], np.empty((count, count))
+    chosen: list[_Density] = []
+    basis = np.empty((count, count))
     for density in sorted(candidates, key=lambda density: density.cost):
         found = basis[: len(chosen)]
         rest = density.among_charges - found @ density.among_charges @ found
@@ -89,7 +93,12 @@ def simplest_densities(charges: Charges) -> list[LocalObservable]:
             basis[len(chosen)] = rest / length
             chosen.append(density)
     chosen.sort(key=lambda density: (density.span, density.words, density.columns[0]))
-    tables = (as_table(each.row(strings), strings, words[each.words]) for each in chosen)
+    tables: list[Floats] = []
+    for density in chosen:
+        table = as_table(density.row(strings), strings, words[density.words])
+        if len(density.columns) > 1 and len(tables) < _MAX_POLISHED:
+            table = _polished(table, density.span, tables, charges.occurs)
+        tables.append(table)
     return [LocalObservable(table) for table in tables]
 
 
@@ -97,6 +106,39 @@ def sparse_rows(charges: Charges) -> Floats:
     """A basis with few terms and exact zeros in the charges' own letters, the shortest first."""
     sparse = _sparse_basis(charges.rows, charges.strings.spans(), 0)
     return np.array([each.row(charges.strings) for each in sorted(sparse, key=lambda d: d.cost)])
+
+
+def _polished(
+    table: Floats, span: int, earlier: list[Floats], occurs: list[NDArray[np.bool_]]
+) -> Floats:
+    """The density in fewer words if possible, with no common factor, and first a positive term.
+
+    It may change by a constant, by what sums to 0 over the cells, and by the earlier densities.
+    """
+    count, site = len(table), Site(len(table))
+    terms = terms_of(table, site)
+    if len(terms) > 2 and count ** (span + 1) <= _MAX_POLISHED_TABLE:
+        shape = (count,) * (span + 1)
+
+        def padded(part: Floats) -> Floats:
+            return np.broadcast_to(
+                part.reshape(part.shape + (1,) * (len(shape) - part.ndim)), shape
+            )
+
+        units = np.eye(count ** (span - 1)).reshape(-1, *shape[2:])
+        free = [np.ones(shape), *map(padded, earlier), *(padded(unit) - unit for unit in units)]
+        where = reduce(np.logical_and.outer, [occurs[i % 2] for i in range(len(shape))])
+        found = sparsest_sum(padded(table), site, free=np.array(free), where=where, span=span)
+        if found and len(found.terms) < len(terms):
+            coefficients = np.array([term.coefficient for term in found.terms])
+            whole = _whole_numbers(coefficients / abs(coefficients).min())
+            table = np.tensordot(whole, found.patterns, 1)
+            unused = len(shape) - 1 - max(term.sites[-1] for term in found.terms)
+            table = table.reshape(*shape[unused:], -1)[..., 0]
+            terms = terms_of(table, site)
+    printed = np.round([term.coefficient for term in terms], 9)
+    divisor = np.gcd.reduce(printed.astype(np.int64)) if (printed % 1 == 0).all() else 1
+    return table / math.copysign(divisor, printed[0])
 
 
 def _sparse_basis(rows: Floats, spans: Integers, words: int) -> list[_Density]:
@@ -111,8 +153,7 @@ def _sparse_basis(rows: Floats, spans: Integers, words: int) -> list[_Density]:
     for row, among in zip(sparse, among_charges, strict=True):
         terms = np.flatnonzero(row)
         span = int(spans[used[terms[-1]]])
-        # The term that is printed first is positive: the first of those with the longest span.
-        whole = _whole_numbers(row[terms] / row[terms[spans[used[terms]] == span][0]])
+        whole = _whole_numbers(row[terms] / row[terms[0]])
         densities.append(_Density(span, used[terms], whole, words, among))
     return densities
 
@@ -136,7 +177,7 @@ def _echelon(rows: Floats) -> tuple[Floats, list[int]]:
 def _cancel_terms(rows: Floats, spans: Integers) -> None:
     """Subtract from each row multiples of others, none longer, for as long as that saves terms."""
     before = rows.size + 1
-    while (total := np.count_nonzero(rows)) < before:
+    while (total := int(np.count_nonzero(rows))) < before:
         before, present = total, 1.0 * (rows != 0)
         may_save = (2 * present @ present.T > present.sum(axis=1)) & (spans[:, None] >= spans)
         for i, j in np.argwhere(may_save & ~np.eye(len(rows), dtype=bool)):

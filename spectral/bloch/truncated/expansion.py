@@ -99,7 +99,7 @@ def as_table(row: Floats, strings: Strings, letters: Sequence[Floats]) -> Floats
     total[0, 1:] = odd.reshape(strings.shape(1))
     while total.ndim > 1 and not total[..., 1:].any():
         total = total[..., 0]
-    return _on_each_site(total[None], [matrix.T for matrix in letters], start=0)[0]
+    return _on_each_site(total[None], [matrix.T for matrix in letters], start=0)[0, ...]
 
 
 def in_other_letters(rows: Floats, strings: Strings, changes: Sequence[Floats]) -> Floats:
@@ -147,7 +147,9 @@ def _expand_table(table: Floats, strings: Strings, state: ProductState) -> Expan
 def _add(rows: Floats, strings: Strings, start: int, tensors: Floats) -> None:
     """Add to each row a tensor of strings with this start, which may lack the last sites."""
     target = strings.split(rows)[start].reshape(len(rows), *strings.shape(start))
-    target[(..., *(0,) * (target.ndim - tensors.ndim))] += tensors
+    while target.ndim > tensors.ndim:
+        target = target[..., 0]
+    target += tensors
 
 
 def _on_each_site(tensors: Floats, matrices: Sequence[Floats], start: int) -> Floats:

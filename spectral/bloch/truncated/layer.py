@@ -19,7 +19,7 @@ import numpy as np
 from spectral.bloch.truncated.strings import Strings
 from spectral.common.arrays import Floats
 
-_SMALL_PRODUCT = 2**18
+_SMALL_PRODUCT = 900_000
 """Up to about so many multiplications stay in the cache, and BLAS does them without copies."""
 
 
@@ -36,11 +36,14 @@ class Product(NamedTuple):
     def operands(self) -> tuple[Floats, Floats, Floats]:
         """The arguments of `numpy.matmul`, with the columns in chunks and the result in rows."""
         rows, inner = self.matrix.shape[-2:]
-        columns = self.source.shape[-1]
+        views = self.source, self.target
+        if self.source.shape[-1] == 1:  # The batch serves as the columns, which saves calls.
+            views = self.source.swapaxes(-1, -3), self.target.swapaxes(-1, -3)
+        columns = views[0].shape[-1]
         width = _divisor(columns, _SMALL_PRODUCT // max(rows * inner, 1))
         source, target = (
             view.reshape(*view.shape[:-1], columns // width, width).swapaxes(-2, -3)
-            for view in (self.source, self.target)
+            for view in views
         )
         matrix = self.matrix[..., None, None, :, :]
         if target.strides[-1] <= target.strides[-2]:

@@ -58,12 +58,13 @@ class Alphabet:
     @property
     def letters(self) -> Floats:
         """The orthonormal letters."""
-        return self.contrasts / np.sqrt(self.squares / self.weights.sum())[:, None]
+        norms: Floats = np.sqrt(self.squares / self.weights.sum())
+        return self.contrasts / norms[:, None]
 
     @property
     def duals(self) -> Floats:
         """The matrix that turns a function's values into its coefficients."""
-        return self.letters * self.weights / self.weights.sum()
+        return self.letters * self.weights / float(self.weights.sum())
 
     def beside(self, right: Alphabet) -> Alphabet:
         """The letters of a pair of sites."""

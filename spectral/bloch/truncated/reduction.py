@@ -32,7 +32,7 @@ def smallest_blocks(step: StringStep, observable: Expansion, max_bytes: int) -> 
     """
     step.strings.reserve(2 * step.work_vectors, max_bytes, "the reduction")
     sites = _on_even_and_odd_sites(observable, step.strings)
-    seeds = sites.any(axis=0)
+    seeds = sites.sum(axis=0) != 0
     kept = np.flatnonzero(_reached(step, seeds) & _reached(step.adjoint(), seeds))
     vectors = 2 * step.work_vectors + 8 * len(kept) ** 2 // step.dimension
     step.strings.reserve(vectors, max_bytes, f"the reduction of {len(kept)} coupled strings")

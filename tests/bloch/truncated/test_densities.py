@@ -15,6 +15,9 @@ WITH_CHARGES = [
     "0 3 5 8 4 6 2 7 1",
     "0 3 2 1 6 7 4 5 8",
     "0 1 2 3 4 5 7 6 8",
+    "0 3 1 2",
+    "0 5 8 7 6 1 2 3 4",
+    "0 3 8 7 2 4 5 1 6",
     "0 4 8 12 1 5 6 7 2 10 9 11 3 13 15 14",
 ]
 
@@ -48,6 +51,12 @@ def test_digits_that_do_not_occur_are_left_out():
     assert words(1, *ALL["one-empty-lane"]) == ["s1", "[s1 = 0]"]
     assert words(4, *six_vertex()) == ["s0 + s1"]
     assert words(2, *ALL["stochastic-3"]) == []
+
+
+def test_patterns_are_found_where_a_basis_of_words_is_long():
+    assert words(2, Gate.from_permutation("1 0 3 2"))[0] == "[s0 ≠ s1]"
+    glider = "[s0 = 0][s1 = 1][s2 = 1] − [s0 = 1][s1 = 0][s2 = 0]"
+    assert glider in words(3, Gate.from_permutation("0 3 1 2"))
 
 
 @pytest.mark.parametrize("rule", WITH_CHARGES)

@@ -46,7 +46,7 @@ def test_the_reduced_blocks_keep_the_correlation_and_need_all_their_rows(name, s
 
 
 def hankel_rank(blocks, step, values):
-    """The size of the smallest blocks, as the rank of the overlaps of all that goes out and comes in."""
+    """The smallest size, as the rank of the overlaps of all that goes out and all that comes in."""
     size = step.dimension
     start = np.zeros((2, size))
     for site, chances in enumerate((step.state.even, step.state.odd)):

@@ -61,11 +61,11 @@ def propagator(
     chain = read_chain(n, left, right, gate)
     states, entries = chain.size, min(_count_paths(chain), chain.size**2)
     needed = csr_bytes(states, entries) + 12 * states
-    for layer in (chain.within, chain.across):
+    for layer in (chain.factors.within, chain.factors.across):
         needed += csr_bytes(states, math.prod(int(np.count_nonzero(factor)) for factor in layer))
     what = f"the propagator of a chain of n = {chain.n} sites, with up to {show(entries)} entries,"
     check_memory(needed, max_bytes, what, "use a smaller n, or chain.operator")
-    return kronecker(chain.within) @ kronecker(chain.across)
+    return kronecker(chain.factors.within) @ kronecker(chain.factors.across)
 
 
 def operator(

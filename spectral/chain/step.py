@@ -2,19 +2,58 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from spectral.common.arrays import Floats
+from spectral.common.memory import read_max_bytes
 from spectral.common.pickling import PickledAsFields
 from spectral.model.gate import Layers, read_layers
 from spectral.model.product_state import ProductState, read_state
 from spectral.model.state_space import count_states, read_sites
+from spectral.numerics.solvers import Budget
 from spectral.numerics.tensors.products import Vector, times_factors
 
 SHORTER_CHAIN = "use a smaller n, or montecarlo.chain_means"
+
+
+@dataclass(frozen=True)
+class LayerFactors:
+    """A step, as the Kronecker factors of its two layers."""
+
+    within: list[Floats]
+    across: list[Floats]
+
+    @property
+    def size(self) -> int:
+        return math.prod(map(len, self.within))
+
+    def on_observable(self, vector: Vector) -> Vector:
+        return times_factors(vector, [factor.T for factor in self.across + self.within])
+
+    def on_state(self, vector: Vector) -> Vector:
+        return times_factors(vector, self.within + self.across)
+
+    def pattern(self) -> LayerFactors:
+        """The same with 1 for every move that can happen, so that no product underflows."""
+        return LayerFactors(list(map(np.sign, self.within)), list(map(np.sign, self.across)))
+
+    def inner(self) -> LayerFactors:
+        """A chain's step on the sites 1 … n−2, with its end sites summed over.
+
+        Those start each step independent of the rest. So the inner sites are a Markov chain of
+        their own, with d² times fewer states, and with all the eigenvalues of U but zeros.
+        """
+        left, *across, right = self.across
+        if not across:
+            return LayerFactors([np.ones((1, 1))], [np.ones((1, 1))])
+        gate = self.within[0].reshape((len(left),) * 4)
+        first = np.einsum("a,abcd->bd", left[0], gate)
+        last = np.einsum("b,abcd->ac", right[0], gate)
+        return LayerFactors([first, *self.within[1:-1], last], across)
 
 
 @dataclass(frozen=True)
@@ -31,21 +70,27 @@ class Chain(PickledAsFields):
         return count_states(self.n, self.layers.site, SHORTER_CHAIN)
 
     @cached_property
-    def within(self) -> list[Floats]:
-        """The Kronecker factors of the first layer."""
-        return [self.layers.within.matrix] * (self.n // 2)
-
-    @cached_property
-    def across(self) -> list[Floats]:
-        """Those of the second, which leaves the end sites free for the reservoirs."""
+    def factors(self) -> LayerFactors:
+        """The second layer leaves the end sites free, so the reservoirs are factors of it."""
         left, right = (np.tile(law, (len(law), 1)) for law in (self.left.even, self.right.odd))
-        return [left, *[self.layers.across.matrix] * (self.n // 2 - 1), right]
+        # A caller's rows may miss 1 by 1e-12, which is more than a steady state's residual.
+        left, right, within, across = (
+            chances / chances.sum(axis=1, keepdims=True)
+            for chances in (left, right, self.layers.within.matrix, self.layers.across.matrix)
+        )
+        cells = self.n // 2
+        return LayerFactors([within] * cells, [left, *[across] * (cells - 1), right])
 
     def on_observable(self, vector: Vector) -> Vector:
-        return times_factors(vector, [factor.T for factor in self.across + self.within])
+        return self.factors.on_observable(vector)
 
     def on_state(self, vector: Vector) -> Vector:
-        return times_factors(vector, self.within + self.across)
+        return self.factors.on_state(vector)
+
+    def budget(self, max_bytes: object) -> Budget:
+        """The memory for a solver of the inner step."""
+        inner_size = self.size // self.layers.site.local_dim**2
+        return Budget(read_max_bytes(max_bytes), f"n = {self.n}", SHORTER_CHAIN, 32 * inner_size)
 
 
 def read_chain(n: object, left: object, right: object, gate: object) -> Chain:

@@ -36,6 +36,46 @@ class Estimate:
     samples: int
 
 
+@dataclass(frozen=True, eq=False)
+class Spreading:
+    """How a conserved charge has moved and spread, as `spreading` measures it.
+
+    By the step t its correlation has moved by x̄(t) cells, and gained the variance σ²(t). Each
+    entry is an `Estimate` from the same samples, whose error is right to leading order in
+    1/√samples.
+
+    Attributes
+    ----------
+    velocity : Estimate
+        x̄/t, in cells per step.
+    diffusion_constant : Estimate
+        𝒟(t) = 2σ²/t, in sites² per step.
+    exponent : Estimate or None
+        z, from σ² ∝ t^(2/z) between t//2 and t: 2 for diffusion, and 1 for a mixture of
+        velocities. It is None unless σ² has grown between those times by three standard errors.
+
+    Examples
+    --------
+    At the density 1 no charge of the hard core can move.
+
+    >>> from spectral import ProductState, montecarlo
+    >>> frozen = montecarlo.spreading(10, state=ProductState.from_density(1), samples=100, rng=1)
+    >>> print(frozen.diffusion_constant.mean, frozen.exponent)
+    0.0 None
+    """
+
+    velocity: Estimate
+    diffusion_constant: Estimate
+    exponent: Estimate | None
+
+    def __repr__(self) -> str:
+        entries = (
+            f"{name}={entry and f'{entry.mean:.6g} ± {entry.stderr:.2g}'}"
+            for name, entry in vars(self).items()
+        )
+        return f"<Spreading {', '.join(entries)}>"
+
+
 @dataclass(frozen=True)
 class Moments:
     """What is kept of some samples of several quantities."""
@@ -50,11 +90,6 @@ class Moments:
         """From the values themselves, with a column for each sample."""
         samples, total = values.shape[1], values.sum(axis=1)
         return cls(samples, total, np.square(values - total[:, None] / samples).sum(axis=1))
-
-    @classmethod
-    def of_sums(cls, samples: int, total: Integers, squares: Integers) -> Moments:
-        """From the sums of whole numbers and of their squares, which cancel with no rounding."""
-        return cls(samples, total.astype(np.float64), (samples * squares - total**2) / samples)
 
     @classmethod
     def side_by_side(cls, parts: list[Moments]) -> Moments:

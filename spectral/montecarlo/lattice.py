@@ -1,4 +1,4 @@
-"""A batch of sampled configurations, and its motion.
+"""A batch of sampled configurations, and which of its sites meet when.
 
 Follow the swaps, and the content of a cell's left site moves right by a cell a step, and that of
 its right site moves left. The planes are indexed by the cell where such a mover started, so a swap
@@ -8,84 +8,68 @@ holds the right mover x − t and the left mover x + t.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from fractions import Fraction
-
 import numpy as np
-from numpy.typing import NDArray
 
 from spectral.common.arrays import Integers
-from spectral.model.parameters import scalar_mean_charge, scalar_probability
-from spectral.montecarlo import bits, kernel
+from spectral.montecarlo.engines import Engine, bits, kernels
+from spectral.montecarlo.engines.bits import Bytes, Words
+from spectral.montecarlo.engines.compiling import compiled
+from spectral.montecarlo.engines.kernels import STRIP, Meetings
+from spectral.montecarlo.laws import CellLaw, Sides
 
 RIGHT, LEFT = 0, 1
-FULL, MINUS = 0, 1
 
-GATES_PER_CALL = 2**26
+WORK_PER_CALL = 2**26
 """Compiled code is deaf to Ctrl-C, so it returns after about so many gates on words."""
 
 
-@dataclass(frozen=True)
-class Medium:
-    """The distribution of one site."""
-
-    rho: Fraction
-    mu: Fraction
-
-    @property
-    def minus_share(self) -> Fraction:
-        """The chance that a particle is negative."""
-        return (1 - self.mu / self.rho) / 2 if self.rho else Fraction(0)
-
-
-def read_medium(rho: object, mu: object, rho_name: str = "rho", mu_name: str = "mu") -> Medium:
-    """Check one density and one mean charge."""
-    density = scalar_probability(rho, rho_name)
-    return Medium(density, scalar_mean_charge(mu, mu_name, density, rho_name))
-
-
-def gate_work(tunnelling: Fraction) -> int:
-    """The work of one gate on one word. Tossing the coins costs more than the gate itself."""
-    return 20 if 0 < tunnelling < 1 else 1
+def words_per_cell(engine: Engine) -> int:
+    """What 64 samples of a cell take."""
+    return 2 * bits.plane_count(engine.local_dim)
 
 
 class Lattice:
-    """Samples of a row of cells, all empty at first."""
+    """Samples of a row of cells, which all hold the digit 0 at first."""
 
-    def __init__(self, cells: int, samples: int, tunnelling: Fraction, seed: np.random.PCG64):
-        self.cells, self.samples, self.layers = cells, samples, 0
-        self._everyone = bits.ones(samples)
-        self._words = len(self._everyone)
-        self.planes = bits.aligned_zeros(2, 2, cells, self._words)
-        """Indexed by RIGHT or LEFT, FULL or MINUS, mover and word. Only a full site is minus."""
-        self._flat = self.planes.reshape(4, cells * self._words)
-        self._bounce = bits.binary_digits(1 - tunnelling)
-        self._streams = bits.new_streams(seed)
+    def __init__(self, engine: Engine, cells: int, samples: int, seed: np.random.PCG64) -> None:
+        self.engine, self.cells, self.samples, self.layers = engine, cells, samples, 0
+        self.everyone = bits.ones(samples)
+        """The bits that are samples. The rest of the last word may hold any digits."""
+        self.words, depth = len(self.everyone), bits.plane_count(engine.local_dim)
+        self.planes = bits.aligned_zeros(2, depth, cells, self.words)
+        """Indexed by RIGHT or LEFT, the bit of the code, mover and word."""
+        self.streams = kernels.new_streams(seed)
+        self._flat = self.planes.reshape(2 * depth, cells * self.words)
+        self._rows = self.planes.reshape(2 * depth * cells, self.words)
 
-    def fill(self, medium: Medium, cells: slice = slice(None)) -> None:
-        """Draw every site of these cells independently."""
-        for full, minus in self.planes[:, :, cells]:
-            full[:] = self._everyone
-            kernel.thin(full.reshape(-1), bits.binary_digits(medium.rho), self._streams)
-            minus[:] = full
-            kernel.thin(minus.reshape(-1), bits.binary_digits(medium.minus_share), self._streams)
+    def fill(self, law: CellLaw, cells: slice = slice(None)) -> None:
+        """Draw every site of these cells independently, before the first layer."""
+        law.even.draw(self.planes[RIGHT, :, cells], self.everyone, self.streams)
+        law.odd.draw(self.planes[LEFT, :, cells], self.everyone, self.streams)
 
-    def charges(self) -> NDArray[np.int8]:
-        """The charge of every mover, indexed by RIGHT or LEFT, mover and sample."""
-        numbers = bits.unpack(self.planes, self.samples)
-        return np.subtract(numbers[:, FULL], 2 * numbers[:, MINUS])
+    def fill_sides(self, sides: Sides, wall: int) -> None:
+        """The same, where the cells from `wall` on are the right side."""
+        self.fill(sides.left, slice(wall))
+        self.fill(sides.right, slice(wall, None))
 
-    def total_charge(self, direction: int, first: int = 0) -> Integers:
-        """For each sample, the charge of the movers in one direction from `first` on."""
-        full, minus = self.planes[direction, :, first:]
-        count = bits.count_in_columns
-        return count(full, self.samples) - 2 * count(minus, self.samples)
+    def rows_of(self, sites: Integers, layers: int | Integers) -> Integers:
+        """Where these sites are after so many layers, with a new first axis for their bits."""
+        direction = (sites + layers) & 1
+        movers = (sites + np.where(direction, layers, -layers)) // 2 % self.cells
+        depth = self.planes.shape[1]
+        return np.add.outer(np.arange(depth) * self.cells, direction * depth * self.cells + movers)
 
-    def _collide(self, first: int, offset: int, layers: int) -> None:
-        words = self._words
-        kernel.collide(
-            self._flat, first * words, offset * words, words, layers, self._bounce, self._streams
-        )
+    def digits(self, sites: Integers) -> Bytes:
+        """What these sites hold now, with a column for each sample."""
+        return bits.decode(self._rows.take(self.rows_of(sites, self.layers), 0), self.samples)
+
+    def _collide(self, meetings: Meetings) -> None:
+        most = max(WORK_PER_CALL // (STRIP * self.engine.gate_work), 1)
+        for start in range(0, len(meetings), most):
+            self.engine.collide(self._flat, meetings[start : start + most], self.streams)
+
+    def _layers_at_once(self) -> int:
+        return max(WORK_PER_CALL // max(self._flat.shape[1], STRIP // 4), 1)
 
 
 class Window(Lattice):
@@ -97,35 +81,76 @@ class Window(Lattice):
     def advance(self, t: int) -> None:
         """Go on to step t."""
         while self.layers < 2 * t:
-            layers = min(2 * t - self.layers, max(GATES_PER_CALL // max(self._flat.shape[1], 1), 1))
-            self._collide(0, self.layers, layers)
-            self.layers += layers
-
-    def cell_sums(self, cells: Integers) -> tuple[Integers, Integers]:
-        """The charge of each of these cells, and its square, added up over the samples."""
-        t = self.layers // 2
-        right_full, right_minus = self.planes[RIGHT].take(cells - t, axis=1)
-        left_full, left_minus = self.planes[LEFT].take(cells + t, axis=1)
-        count = bits.count_in_rows
-        particles = count(right_full) + count(left_full)
-        pairs = right_full & left_full
-        product = count(pairs) - 2 * count(pairs & (right_minus ^ left_minus))
-        return particles - 2 * (count(right_minus) + count(left_minus)), particles + 2 * product
+            last = min(2 * t, self.layers + self._layers_at_once())
+            self._collide(_window_meetings(self.cells, self.words, self.layers, last, STRIP))
+            self.layers = last
 
 
 class Ring(Lattice):
     """Cells whose last is next to the first."""
 
-    def apply_layer(self) -> None:
-        """Go on by half a step."""
-        offset = self.layers % self.cells
-        self._collide(0, offset, 1)
-        self._collide(self.cells - offset, offset - self.cells, 1)
-        self.layers += 1
+    def advance(self, t: int) -> None:
+        """Go on to step t."""
+        while self.layers < 2 * t:
+            self.apply_layers(min(2 * t - self.layers, self._layers_at_once()))
 
-    def cell_charges(self) -> NDArray[np.int8]:
-        """The charge of every cell after a whole step, with a column for each sample."""
-        t = self.layers // 2
-        right, left = self.charges()
-        charges: NDArray[np.int8] = np.roll(right, t, axis=0) + np.roll(left, -t, axis=0)
-        return charges
+    def apply_layers(self, count: int = 1) -> None:
+        """Go on by so many half steps."""
+        last = self.layers + count
+        self._collide(_ring_meetings(self.cells, self.words, self.layers, last, STRIP))
+        self.layers = last
+
+    def history(self, sites: Integers, steps: int) -> Bytes:
+        """Go on by so many steps, and give the digits of these sites now and after each layer."""
+        rows = self.rows_of(sites, self.layers + np.arange(2 * steps + 1)[:, None]).swapaxes(0, 1)
+        record = np.empty((*rows.shape, self.words), np.uint64)
+        for layer in range(len(rows)):
+            if layer:
+                self.apply_layers()
+            self._rows.take(rows[layer], 0, record[layer], "clip")
+        return bits.decode(record.swapaxes(0, 1), self.samples)
+
+    def drive(self, sites: Integers, planes: Words) -> None:
+        """After each of some steps, overwrite these sites by `planes[bit, step, site]`."""
+        rows = self.rows_of(sites, self.layers + 2 + 2 * np.arange(planes.shape[1])[:, None])
+        for step in range(planes.shape[1]):
+            self.apply_layers(2)
+            self._rows[rows[:, step]] = planes[:, step]
+
+
+@compiled
+def _window_meetings(cells: int, words: int, first: int, last: int, strip: int) -> Meetings:
+    """Each strip of right movers goes through all these layers, while it is in the cache.
+
+    A left mover meets the right movers from right to left, so the strips must go that way.
+    """
+    size, row = cells * words, 0
+    meetings = np.empty(((size // strip + 1) * (last - first), 4), np.int32)
+    for top in range(size, 0, -strip):
+        right = max(top - strip, 0)
+        for layer in range(first, last):
+            left = right + layer * words
+            if left >= size:
+                break
+            meetings[row, 0], meetings[row, 1] = right, left
+            meetings[row, 2], meetings[row, 3] = min(top - right, size - left), layer % 2
+            row += 1
+    return meetings[:row]
+
+
+@compiled
+def _ring_meetings(cells: int, words: int, first: int, last: int, strip: int) -> Meetings:
+    """Layer by layer: the pairs that do not reach around the ring, and then those that do."""
+    size, row = cells * words, 0
+    meetings = np.empty(((size // strip + 3) * (last - first), 4), np.int32)
+    for layer in range(first, last):
+        offset = layer % cells * words
+        for bottom, shift in (0, offset), (size - offset, offset - size):
+            for top in range(size, bottom, -strip):
+                right = max(top - strip, bottom)
+                left = right + shift
+                if left < size:
+                    meetings[row, 0], meetings[row, 1] = right, left
+                    meetings[row, 2], meetings[row, 3] = min(top - right, size - left), layer % 2
+                    row += 1
+    return meetings[:row]

@@ -15,7 +15,10 @@ MAX_TIME = 10**5
 MAX_POINTS = 10**7
 MAX_CELLS = 10**6
 
-LATER_TIMES = "the cost of a simulation grows as t², so use the function of `spectral` itself"
+LATER_TIMES = (
+    "the cost of a simulation grows as t², so use an earlier time, or for the hard core the "
+    "function of `spectral` itself"
+)
 
 
 @dataclass(frozen=True)
@@ -37,10 +40,13 @@ def read_times(t: object, *, signed: bool = False) -> Floats:
     return whole_numbers(t, "t", minimum=minimum, maximum=MAX_TIME, remedy=LATER_TIMES)
 
 
-def read_points(x: object, t: object, *, signed: bool = False) -> tuple[Points, Integers]:
+def read_points(
+    x: object, t: object, *, signed: bool = False, span: int = 1
+) -> tuple[Points, Integers]:
     """The points to measure, and for each entry of the result the index of its point.
 
-    A correlation at (x, −t) is that at (−x, t), with its origin moved.
+    A correlation at (x, −t) is that at (−x, t), with its origin moved. What is measured at a point
+    reads `span` cells from it on.
     """
     cells, times = parameters.cells(x), read_times(t, signed=signed)
     shape = broadcast_shape(x=cells, t=times)
@@ -50,11 +56,11 @@ def read_points(x: object, t: object, *, signed: bool = False) -> tuple[Points, 
             "simulation: ask for them in several calls"
         )
     steps = abs(times).astype(np.int64)
-    near = _close_gaps(np.where(times < 0, -cells, cells), 2 * int(steps.max(initial=0)) + 1)
+    near = _close_gaps(np.where(times < 0, -cells, cells), 2 * int(steps.max(initial=0)) + span)
     lowest = near.min(initial=0)
-    span = near.max(initial=0) - lowest + 1
-    keys, order = np.unique((steps * span + near - lowest).reshape(-1), return_inverse=True)
-    return Points(keys % span + lowest, keys // span), order.reshape(shape)
+    length = near.max(initial=0) - lowest + 1
+    keys, order = np.unique((steps * length + near - lowest).reshape(-1), return_inverse=True)
+    return Points(keys % length + lowest, keys // length), order.reshape(shape)
 
 
 def check_cells(count: int) -> int:

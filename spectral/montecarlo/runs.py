@@ -20,7 +20,7 @@ from spectral.common.progress import progress_bar
 from spectral.common.scalars import switch, whole_number
 from spectral.common.seeds import read_rng
 from spectral.common.tasks import check_workers, run_in_order
-from spectral.montecarlo.bits import WORD
+from spectral.montecarlo.engines.bits import WORD, WORDS_IN_A_CACHE_LINE
 from spectral.montecarlo.estimates import Estimate, Moments
 
 Result = TypeVar("Result")
@@ -133,6 +133,6 @@ def _batch_and_task_sizes(experiment: Experiment[object]) -> tuple[int, int]:
     """How many samples are held at once, and how many make a task."""
     task_words = max(TASK_WORK // experiment.work, 1)
     words = min(max(BATCH_FOOTPRINT // experiment.footprint, 1), task_words)
-    if words > 8:
-        words -= words % 8  # Whole cache lines.
+    if words > WORDS_IN_A_CACHE_LINE:
+        words -= words % WORDS_IN_A_CACHE_LINE
     return WORD * words, WORD * (task_words - task_words % words)

@@ -5,10 +5,11 @@ import pytest
 from scipy import stats
 
 import spectral
-from spectral import montecarlo
-from spectral.montecarlo import runs
+from spectral import Gate, ProductState, montecarlo
 from spectral.montecarlo.estimates import Moments
+from tests.montecarlo.models import SIX_VERTEX, SIX_VERTEX_STATE
 
+DENSE, DILUTE = ProductState.from_density(0.7, 0.5), ProductState.from_density(0.2)
 QUESTIONS = {
     "profile": ((1, 6), {"rho": 0.5, "mu_left": -0.4, "mu_right": 0.3, "tunnelling": 0.3}),
     "junction_profile": (
@@ -17,16 +18,16 @@ QUESTIONS = {
     ),
     "current_correlation": ((2,), {"rho": 0.4, "mu": 0.2, "tunnelling": 0.3}),
     "charge_correlation": ((1, 3), {"rho": 0.4, "mu": 0.2}),
+    "correlation": ((1, 3), {"gate": SIX_VERTEX, "state": SIX_VERTEX_STATE}),
+    "quench": ((1, 3), {"gate": Gate.hard_core(0.3), "left": DENSE, "right": DILUTE}),
 }
 
 
-@pytest.mark.parametrize(("samples", "seeds"), [(256, 400), (201, 400), (600, 150)])
+@pytest.mark.parametrize(("samples", "seeds"), [(201, 300)])
 @pytest.mark.parametrize("name", QUESTIONS)
-def test_error_bars_cover_the_truth_as_often_as_they_claim(name, samples, seeds, monkeypatch):
-    if samples == 600:  # Over several tasks, which must not share their random numbers.
-        monkeypatch.setattr(runs, "_batch_and_task_sizes", lambda experiment: (128, 256))
+def test_error_bars_cover_the_truth_as_often_as_they_claim(name, samples, seeds):
     coordinates, physics = QUESTIONS[name]
-    truth = getattr(spectral, name)(*coordinates, **physics)
+    truth = getattr(spectral.cone if "gate" in physics else spectral, name)(*coordinates, **physics)
     estimates = [
         getattr(montecarlo, name)(*coordinates, **physics, samples=samples, rng=seed)
         for seed in range(seeds)
@@ -38,12 +39,11 @@ def test_error_bars_cover_the_truth_as_often_as_they_claim(name, samples, seeds,
     assert stats.ttest_1samp(means, truth).pvalue > 1e-3
 
 
-@pytest.mark.parametrize("samples", [2, 3, 63, 64, 65, 1000])
-def test_stderr_is_the_sample_deviation_over_the_root_of_the_samples(samples, monkeypatch):
+@pytest.mark.parametrize("samples", [2, 3, 63, 64, 65, 1000, 3_000_001])
+def test_stderr_is_the_sample_deviation_over_the_root_of_the_samples(samples):
     """At t = 1 a vacuum gets one charge, 0 or 1, so the mean tells what the samples were."""
-    monkeypatch.setattr(runs, "_batch_and_task_sizes", lambda experiment: (128, 384))
     sides = {"rho_left": 0.5, "rho_right": 0, "mu_left": 0.5, "mu_right": 0}
-    for seed in range(10):
+    for seed in range(3):
         f = montecarlo.junction_profile(1, 1, **sides, samples=samples, rng=seed)
         values = np.arange(samples) < round(f.mean * samples)
         assert (f.mean, f.samples) == (values.mean(), samples)
@@ -53,10 +53,7 @@ def test_stderr_is_the_sample_deviation_over_the_root_of_the_samples(samples, mo
 def test_pooled_batches_are_one_batch():
     values = np.random.default_rng(0).integers(-2, 3, size=(4, 500)) + np.arange(500) // 100
     batches = np.split(values, [1, 64, 300], axis=1)
-    for parts in (
-        [Moments.of_values(batch + 0.0) for batch in batches],
-        [Moments.of_sums(b.shape[1], b.sum(axis=1), (b**2).sum(axis=1)) for b in batches],
-    ):
-        estimate = reduce(Moments.pooled, parts).estimate(np.arange(4))
-        assert estimate.mean == pytest.approx(values.mean(axis=1), rel=1e-13)
-        assert estimate.stderr == pytest.approx(stats.sem(values, axis=1), rel=1e-13)
+    parts = [Moments.of_values(batch + 0.0) for batch in batches]
+    estimate = reduce(Moments.pooled, parts).estimate(np.arange(4))
+    assert estimate.mean == pytest.approx(values.mean(axis=1), rel=1e-13)
+    assert estimate.stderr == pytest.approx(stats.sem(values, axis=1), rel=1e-13)

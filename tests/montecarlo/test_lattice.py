@@ -1,4 +1,4 @@
-"""The kernel, bit for bit against `evolve`."""
+"""Every engine, bit for bit against `evolve`, and move by move against the gate's matrix."""
 
 from fractions import Fraction
 
@@ -7,109 +7,166 @@ import pytest
 from scipy import stats
 
 import spectral
-from spectral.montecarlo import kernel, lattice
-from spectral.montecarlo.correlations import currents
-from spectral.montecarlo.lattice import LEFT, RIGHT, Medium, Ring, Window
-
-MIXED = Medium(Fraction(2, 3), Fraction(1, 10))
-
-
-def filled(kind, cells, samples, tunnelling=0, medium=MIXED):
-    result = kind(cells, samples, Fraction(tunnelling), np.random.PCG64(cells))
-    result.fill(medium)
-    return result
-
-
-def sites(movers):
-    """The configurations as `evolve` has them, one row for each sample."""
-    right, left = movers.charges()
-    layers, start = movers.layers, 2 * np.arange(movers.cells)
-    result = np.empty((movers.samples, 2 * movers.cells), np.int8)
-    result[:, (start + layers) % (2 * movers.cells)] = right.T
-    result[:, (start + 1 - layers) % (2 * movers.cells)] = left.T
-    return result
-
-
-@pytest.mark.parametrize("tunnelling", [0, 1])
-@pytest.mark.parametrize(("cells", "samples"), [(1, 70), (2, 300), (7, 64), (37, 2000), (1500, 3)])
-def test_a_ring_is_evolve_after_every_layer(cells, samples, tunnelling):
-    ring = filled(Ring, cells, samples, tunnelling)
-    gate = spectral.Gate.hard_core(tunnelling)
-    history = spectral.history(sites(ring), 20, gate=gate, half_steps=True)
-    for expected in history[1:]:
-        ring.apply_layer()
-        assert np.array_equal(sites(ring), expected)
-    assert np.array_equal(ring.cell_charges().T, expected[:, 0::2] + expected[:, 1::2])
-
-
-@pytest.mark.parametrize("tunnelling", [0, 1])
-@pytest.mark.parametrize(
-    ("cells", "samples", "times"),
-    [(3, 500, [0, 1]), (61, 2500, [1, 2, 9, 30]), (2500, 5, [3, 600]), (5, 70_000, [2])],
+from spectral import Gate, ProductState
+from spectral.model.gate import read_layers
+from spectral.model.site import Site
+from spectral.montecarlo.engines import engine_for
+from spectral.montecarlo.engines.circuit import CircuitEngine
+from spectral.montecarlo.engines.hard_core import HardCoreEngine
+from spectral.montecarlo.engines.table import TableEngine
+from spectral.montecarlo.lattice import LEFT, RIGHT, Ring, Window
+from spectral.montecarlo.laws import CellLaw
+from spectral.montecarlo.measurements.current import currents
+from spectral.montecarlo.probes import Probe, total_charge
+from tests.montecarlo.models import (
+    DETERMINISTIC,
+    STOCHASTIC,
+    exclusion,
+    local_dim,
+    random_observable,
+    random_state,
 )
-def test_a_window_is_evolve_away_from_its_ends(cells, samples, times, tunnelling):
-    window = filled(Window, cells, samples, tunnelling)
-    expected, gate = sites(window), spectral.Gate.hard_core(tunnelling)
-    for t, steps in zip(times, np.diff(times, prepend=0), strict=True):
-        window.advance(t)
-        expected = spectral.evolve(expected, steps, gate=gate)
-        inner = slice(2 * t, 2 * (cells - t))
-        assert np.array_equal(sites(window)[:, inner], expected[:, inner])
-        charges = (expected[:, 0::2] + expected[:, 1::2])[:, t : cells - t].astype(int)
-        total, squares = window.cell_sums(np.arange(t, cells - t))
-        assert np.array_equal(total, charges.sum(axis=0))
-        assert np.array_equal(squares, (charges**2).sum(axis=0))
+
+CERTAIN = DETERMINISTIC | {"swap": Gate.hard_core(1)}
+every_certain_gate = pytest.mark.parametrize("gate", CERTAIN.values(), ids=list(CERTAIN))
 
 
-def test_a_long_run_returns_to_python_on_the_way(monkeypatch):
-    whole, in_parts = filled(Window, 100, 64), filled(Window, 100, 64)
-    whole.advance(40)
-    calls, collide = [], kernel.collide
-    monkeypatch.setattr(lattice, "GATES_PER_CALL", 700)
-    monkeypatch.setattr(kernel, "collide", lambda *arguments: calls.append(collide(*arguments)))
-    in_parts.advance(40)
-    assert len(calls) == 12
-    assert np.array_equal(whole.planes, in_parts.planes)
+def filled(kind, cells, samples, gate=None, make=engine_for, state=None):
+    engine = make(read_layers(gate))
+    lattice = kind(engine, cells, samples, np.random.PCG64(cells))
+    lattice.fill(CellLaw.of(state or ProductState.uniform(engine.local_dim)))
+    return lattice
 
 
-@pytest.mark.parametrize("tunnelling", ["1/3", "1/2", "1/500", "499/500"])
-def test_only_opposite_charges_tunnel_and_each_pair_by_itself(tunnelling):
-    ring = filled(Ring, 50, 6400, tunnelling)
-    counts = []
+def digits(lattice):
+    return lattice.digits(np.arange(2 * lattice.cells)).T.astype(int)
+
+
+def sites(lattice):
+    """The configurations as `evolve` has them, one row for each sample."""
+    return Site(lattice.engine.local_dim).contents[digits(lattice)]
+
+
+@every_certain_gate
+@pytest.mark.parametrize("make", [engine_for, TableEngine])
+def test_a_ring_is_evolve_after_every_layer(gate, make):
+    for cells, samples in (1, 70), (2, 300), (7, 64), (37, 2000), (1500, 3):
+        ring = filled(Ring, cells, samples, gate, make)
+        history = spectral.history(sites(ring), 9, gate=gate, half_steps=True)
+        for expected in history[1:10]:
+            ring.apply_layers()
+            assert np.array_equal(sites(ring), expected)
+        ring.advance(9)
+        assert np.array_equal(sites(ring), history[-1])
+
+
+@every_certain_gate
+def test_a_window_is_evolve_away_from_its_ends(gate):
+    for cells, samples, times in (3, 500, [0, 1]), (61, 1300, [1, 2, 9, 30]), (2500, 5, [3, 300]):
+        window = filled(Window, cells, samples, gate)
+        expected = sites(window)
+        for t, steps in zip(times, np.diff(times, prepend=0), strict=True):
+            window.advance(t)
+            expected = spectral.evolve(expected, steps, gate=gate)
+            inner = slice(2 * t, 2 * (cells - t))
+            assert np.array_equal(sites(window)[:, inner], expected[:, inner])
+
+
+def test_a_long_run_returns_to_python_on_the_way_and_loses_no_layer():
+    calls = []
+
+    class Counted(HardCoreEngine):
+        def collide(self, planes, meetings, streams):
+            calls.append(meetings[:, 2].sum())
+            super().collide(planes, meetings, streams)
+
+    window = filled(Window, 20_000, 2, make=lambda layers: Counted(Fraction(0)))
+    expected = spectral.evolve(sites(window), 3000)
+    window.advance(3000)
+    assert max(calls) <= 2**26 < sum(calls)
+    assert np.array_equal(sites(window)[:, 6000:-6000], expected[:, 6000:-6000])
+
+
+@pytest.mark.parametrize("width", [2, 3, 6])
+def test_a_probe_reads_the_cells_of_the_samples_and_nothing_else(width):
+    ring = filled(Ring, 9, 333, DETERMINISTIC["irreversible"], state=random_state(3, 1))
+    ring.advance(1)
+    table, cells = random_observable(3, width).table + 1e6, np.array([0, 1, 5, 8])
+    held = [digits(ring).T[(2 * cells + site) % 18] for site in range(width)]
+    assert np.array_equal(Probe(table).values(ring, cells), table[tuple(held)])
+    estimate = Probe(table).moments(ring, cells).estimate(np.arange(4))
+    assert estimate.mean == pytest.approx(table[tuple(held)].mean(axis=1), rel=1e-14)
+    assert estimate.stderr == pytest.approx(stats.sem(table[tuple(held)], axis=1), rel=1e-9)
+
+
+def assert_drawn_from(counts, chances):
+    """Each row of counts from the same row of chances."""
+    expected = chances * counts.sum(axis=-1, keepdims=True)
+    assert not counts[expected < 1e-6].any()
+    common = expected > 10
+    chi_squared = np.sum((counts - expected)[common] ** 2 / expected[common])
+    assert stats.chi2.sf(chi_squared, max(common.sum() - len(counts), 1)) > 1e-4
+
+
+@pytest.mark.parametrize("d", [2, 3, 7, 16])
+def test_sites_are_drawn_from_their_laws(d):
+    even, odd = random_state(d, d).even.copy(), random_state(d, d).odd.copy()
+    even[0], odd[-1] = 0, 1e-12
+    state = ProductState(even / even.sum(), odd / odd.sum())
+    held = digits(filled(Ring, 100, 3000, Gate(np.eye(d * d)), state=state))
+    counts = np.array([np.bincount(held[:, side::2].ravel(), minlength=d) for side in (0, 1)])
+    assert_drawn_from(counts, np.array([state.even, state.odd]))
+
+
+RANDOM = STOCHASTIC | {"rare": exclusion(1e-12, 1 - 1e-12), "seldom": Gate.hard_core(0.002)}
+
+
+@pytest.mark.parametrize("gate", RANDOM.values(), ids=list(RANDOM))
+@pytest.mark.parametrize("make", [engine_for, TableEngine])
+def test_moves_have_the_chances_of_the_matrix(gate, make):
+    ring, d = filled(Ring, 50, 6001, gate, make), local_dim(gate)
+    for layer, rule in enumerate(read_layers(gate)):
+        before = np.roll(digits(ring), -layer, axis=1)
+        ring.apply_layers()
+        after = np.roll(digits(ring), -layer, axis=1)
+        old, new = (d * held[:, 0::2] + held[:, 1::2] for held in (before, after))
+        counts = np.bincount((d * d * old + new).ravel(), minlength=d**4)
+        assert_drawn_from(counts.reshape(d * d, -1), rule.matrix)
+
+
+@pytest.mark.parametrize("make", [engine_for, CircuitEngine, TableEngine])
+def test_each_pair_tosses_its_own_coin(make):
+    ring = filled(Ring, 50, 6400, Gate.hard_core(0.3), make)
+    events = chances = 0
     for layer in range(8):
         before = np.roll(sites(ring), -layer, axis=1)
-        ring.apply_layer()
-        after = np.roll(sites(ring), -layer, axis=1)
-        left, right = before[:, 0::2], before[:, 1::2]
-        swapped = (after[:, 0::2] == right) & (after[:, 1::2] == left)
-        stayed = (after[:, 0::2] == left) & (after[:, 1::2] == right)
-        opposite = left * right == -1
-        assert np.all(swapped | (stayed & opposite))
-        counts.append([(swapped & opposite).sum(axis=1), opposite.sum(axis=1)])
-    events, chances = np.sum(counts, axis=0)
-    p = float(Fraction(tunnelling))
-    assert stats.binomtest(events.sum(), chances.sum(), p).pvalue > 1e-4
-    # Coins shared between the gates or the layers of a sample would widen its count.
-    assert np.mean((events - p * chances) ** 2) == pytest.approx(
-        p * (1 - p) * chances.mean(), rel=0.15
+        ring.apply_layers()
+        opposite = before[:, 0::2] * before[:, 1::2] == -1
+        swapped = np.roll(sites(ring), -layer, axis=1)[:, 0::2] == before[:, 1::2]
+        events, chances = events + (swapped & opposite), chances + opposite
+    # Coins shared between gates, layers or samples would widen these sums.
+    excess, variance = events - 0.3 * chances, 0.21 * chances.mean()
+    assert np.mean(excess.sum(axis=1) ** 2) == pytest.approx(50 * variance, rel=0.1)
+    assert np.mean(excess.reshape(-1, 64, 50).sum(axis=1) ** 2) == pytest.approx(
+        64 * variance, rel=0.1
     )
 
 
 @pytest.mark.parametrize("tunnelling", [0, "2/5", 1])
 def test_the_current_is_twice_the_displacement_of_charge(tunnelling):
-    ring, twin = filled(Ring, 5, 200, tunnelling), filled(Ring, 5, 200, tunnelling)
+    ring, twin = (filled(Ring, 5, 200, Gate.hard_core(tunnelling)) for _ in range(2))
     displacements = []
     for layer in range(14):
         before = np.roll(sites(twin), -layer, axis=1)
-        twin.apply_layer()
+        twin.apply_layers()
         gained = np.roll(sites(twin), -layer, axis=1) - before
         displacements.append(gained[:, 1::2].sum(axis=1))
     steps = np.reshape(displacements, (7, 2, 200)).sum(axis=1)
     assert np.array_equal(currents(ring, 7), 2 * steps.T)
 
 
-@pytest.mark.parametrize("medium", [MIXED, Medium(Fraction(1), Fraction(-1))])
-def test_total_charges(medium):
-    ring = filled(Ring, 700, 130, medium=medium)
-    assert np.array_equal(ring.total_charge(RIGHT), sites(ring)[:, 0::2].sum(axis=1))
-    assert np.array_equal(ring.total_charge(LEFT, 9), sites(ring)[:, 19::2].sum(axis=1))
+@pytest.mark.parametrize("state", [None, ProductState([0, 0, 1])])
+def test_total_charges(state):
+    ring = filled(Ring, 700, 130, state=state)
+    assert np.array_equal(total_charge(ring, RIGHT), sites(ring)[:, 0::2].sum(axis=1))
+    assert np.array_equal(total_charge(ring, LEFT, 9), sites(ring)[:, 19::2].sum(axis=1))

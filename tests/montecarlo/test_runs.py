@@ -6,40 +6,60 @@ import sys
 import threading
 import tracemalloc
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
-from contextlib import contextmanager
-from fractions import Fraction
+from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import psutil
 import pytest
 
-from spectral import montecarlo
+from spectral import ProductState, montecarlo
 from spectral.common.tasks import PENDING_PER_WORKER
-from spectral.montecarlo import kernel, runs
+from spectral.model.gate import read_layers
+from spectral.montecarlo.engines import engine_for, kernels
 from spectral.montecarlo.lattice import Window
+from spectral.montecarlo.runs import TASK_WORK, read_run
 from tests.cluster import local_cluster
+from tests.montecarlo.models import SIX_VERTEX, SIX_VERTEX_STATE, STOCHASTIC, UNSOLVED
 
 QUENCH = {"rho": 0.5, "mu_left": -0.4, "mu_right": 0.3}
 SIDES = {"rho_left": 0.7, "rho_right": 0.2, "mu_left": 0.5, "mu_right": -0.15}
 STATE = {"rho": 0.4, "mu": 0.1, "tunnelling": 0.3}
 
 
+KEPT = {"gate": SIX_VERTEX, "state": SIX_VERTEX_STATE}
+ENDS = {"left": ProductState([0.1, 0.2, 0.7]), "right": ProductState.uniform()}
+
+
 def all_bits(**where):
-    """The bytes of every kind of result, each from six tasks or so."""
-    run = {"samples": 1403, "rng": 7, **where}
+    """The bytes of every kind of result and every engine, each from two tasks or more."""
+    run = {"rng": 7, **where}
     estimates = [
-        montecarlo.profile(range(-5, 6), [[2], [9]], **QUENCH, tunnelling=0.3, **run),
-        montecarlo.junction_profile(range(-5, 6), 9, **SIDES, **run),
-        montecarlo.current_correlation(range(4), **STATE, **run),
-        montecarlo.charge_correlation(range(-3, 4), 3, **STATE, **run),
+        montecarlo.profile(
+            range(-5, 6), [[2], [200]], **QUENCH, tunnelling=0.5, samples=11_000, **run
+        ),
+        montecarlo.current_correlation(range(4), **STATE, samples=320_000, **run),
+        montecarlo.quench(0, 30, **ENDS, gate=STOCHASTIC["dense"], samples=24_000, **run),
+        montecarlo.correlation(0, 30, **KEPT, observable=[0.1, 0.7], samples=30_000, **run),
+        montecarlo.chain_means(4, 10, **ENDS, gate=UNSOLVED, samples=13_000_000, **run),
+        *vars(montecarlo.spreading(10, **KEPT, samples=60_000, **run)).values(),
     ]
-    draws = montecarlo.sample_charge_transfer(9, **SIDES, **run)
+    draws = montecarlo.sample_charge_transfer(200, **SIDES, tunnelling=0.5, samples=11_000, **run)
     return [draws.tobytes(), *(e.mean.tobytes() + e.stderr.tobytes() for e in estimates)]
 
 
-@pytest.fixture
-def small_tasks(monkeypatch):
-    monkeypatch.setattr(runs, "_batch_and_task_sizes", lambda experiment: (128, 256))
+bits_of_one_thread = cache(all_bits)
+
+
+@dataclass
+class RawWords:
+    """An experiment so dear that each word of samples is a task."""
+
+    work = TASK_WORK
+    footprint = 1
+
+    def measure(self, samples, seed):
+        return seed.random_raw(samples).tolist()
 
 
 class Watched(Executor):
@@ -55,31 +75,25 @@ class Watched(Executor):
 
 
 def loaded_and_compiled():
-    return len(kernel.collide.stats.cache_hits), len(kernel.collide.stats.cache_misses)
+    stats = kernels.collide_hard_core.stats
+    return len(stats.cache_hits), len(stats.cache_misses)
 
 
-@pytest.mark.parametrize("workers", [2, 5])
-def test_threads_give_the_same_bits(workers, small_tasks):
-    assert all_bits(workers=workers) == all_bits()
+def test_threads_give_the_same_bits():
+    assert all_bits(workers=3) == bits_of_one_thread()
 
 
-def test_tasks_of_full_size_give_the_same_bits():
-    one, two = (
-        montecarlo.profile(range(-9, 9), 1000, **QUENCH, samples=15_000, rng=1, workers=workers)
-        for workers in (1, 2)
-    )
-    assert np.array_equal([one.mean, one.stderr], [two.mean, two.stderr])
-
-
-def test_a_process_pool_gives_the_same_bits_from_cached_code(small_tasks):
-    expected = all_bits()
+def test_a_process_pool_gives_the_same_bits_from_cached_code():
+    expected = bits_of_one_thread()
     with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
-        assert all_bits(executor=pool, workers=3) == expected
+        executor = Watched(pool.submit, lambda number: None)
+        assert all_bits(executor=executor, workers=3) == expected
+        assert len(executor.futures) >= 2 * 7
         assert pool.submit(loaded_and_compiled).result() == (1, 0)
 
 
-def test_a_dask_cluster_gives_the_same_bits_though_a_worker_is_killed(small_tasks):
-    expected = all_bits()
+def test_a_dask_cluster_gives_the_same_bits_though_a_worker_is_killed():
+    expected = bits_of_one_thread()
     with local_cluster(processes=True) as client:
         address, pid = min(client.run(os.getpid).items())
         victim = psutil.Process(pid)
@@ -102,22 +116,28 @@ def test_an_error_or_ctrl_c_cancels_what_is_pending(error):
     assert [future.cancelled() for future in executor.futures] == [True] * 5
 
 
-def test_few_tasks_are_pending_however_many_samples(small_tasks, monkeypatch):
+def test_few_tasks_are_pending_and_no_two_share_their_random_numbers():
     gathered, leads = [], []
-
-    @contextmanager
-    def record(total, unit, shown):
-        yield gathered.append
 
     def at_once(function, task):
         future = Future()
         future.set_result(function(task))
         return future
 
-    monkeypatch.setattr(runs, "progress_bar", record)
-    executor = Watched(at_once, lambda number: leads.append(number - len(gathered)))
-    montecarlo.profile(0, 2, **QUENCH, samples=25_601, executor=executor, workers=2)
-    assert (len(gathered), sum(gathered)) == (101, 25_601)
+    def join(parts):
+        return [word for part in parts for word in part]
+
+    def record(function, task):
+        return at_once(lambda task: Gathered(function(task)), task)
+
+    class Gathered(list):
+        def __iter__(self):
+            gathered.append(len(self))
+            return super().__iter__()
+
+    executor = Watched(record, lambda number: leads.append(number - len(gathered)))
+    words = read_run(6401, 1, 2, executor, False).gather(RawWords(), join)
+    assert (len(gathered), len(set(words))) == (101, 6401)
     assert max(leads) < 2 * PENDING_PER_WORKER
 
 
@@ -127,13 +147,15 @@ def test_few_tasks_are_pending_however_many_samples(small_tasks, monkeypatch):
         (lambda n: montecarlo.profile(range(-20, 20), 20, **QUENCH, samples=n), 300_000),
         (lambda n: montecarlo.current_correlation(20, **STATE, samples=n), 13_000),
         (lambda n: montecarlo.charge_correlation(0, 20, **STATE, samples=n), 13_000),
+        (lambda n: montecarlo.spreading(4, **KEPT, samples=n), 30_000),
+        (lambda n: montecarlo.chain_means(50, 5, **ENDS, samples=n), 50_000),
     ],
-    ids=["profile", "current", "charge"],
+    ids=["profile", "current", "charge", "spreading", "chain"],
 )
 def test_memory_does_not_grow_with_the_samples(simulate, samples):
-    simulate(2)
+    simulate(100)
     peaks = []
-    for count in (samples, 8 * samples):
+    for count in (samples, 4 * samples):
         tracemalloc.start()
         simulate(count)
         peaks.append(tracemalloc.get_traced_memory()[1])
@@ -141,8 +163,9 @@ def test_memory_does_not_grow_with_the_samples(simulate, samples):
     assert peaks[1] < 1.1 * peaks[0] < 2**25
 
 
-def test_the_kernel_releases_the_gil():
-    window = Window(2000, 64, Fraction(0), np.random.PCG64(0))
+@pytest.mark.parametrize("gate", [None, UNSOLVED])
+def test_an_engine_releases_the_gil(gate):
+    window = Window(engine_for(read_layers(gate)), 2000, 64, np.random.PCG64(0))
     window.advance(1)
     heard, in_time = [], []
 

@@ -5,17 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from fractions import Fraction
 
 import numpy as np
 
 from spectral.common.arrays import Integers
 from spectral.common.scalars import Number, whole_number
 from spectral.common.seeds import Seed
-from spectral.model.parameters import scalar_probability
-from spectral.montecarlo.bits import WORD
-from spectral.montecarlo.lattice import LEFT, RIGHT, Medium, Window, gate_work, read_medium
+from spectral.montecarlo.engines.bits import WORD
+from spectral.montecarlo.engines.hard_core import HardCoreEngine, read_hard_core
+from spectral.montecarlo.lattice import LEFT, RIGHT, Window
+from spectral.montecarlo.laws import Sides, read_sides
 from spectral.montecarlo.points import LATER_TIMES, MAX_TIME
+from spectral.montecarlo.probes import total_charge
 from spectral.montecarlo.runs import read_run
 
 MAX_KEPT_SAMPLES = 10**8
@@ -71,9 +72,8 @@ def sample_charge_transfer(
     """
     transfer = _Transfer(
         whole_number(t, "t", minimum=0, maximum=MAX_TIME, remedy=LATER_TIMES),
-        read_medium(rho_left, mu_left, "rho_left", "mu_left"),
-        read_medium(rho_right, mu_right, "rho_right", "mu_right"),
-        scalar_probability(tunnelling, "tunnelling"),
+        read_sides(rho_left=rho_left, rho_right=rho_right, mu_left=mu_left, mu_right=mu_right),
+        read_hard_core(tunnelling),
     )
     remedy = "every sample is returned, so call several times with one Generator as rng"
     whole_number(samples, "samples", maximum=MAX_KEPT_SAMPLES, remedy=remedy)
@@ -83,13 +83,12 @@ def sample_charge_transfer(
 @dataclass(frozen=True)
 class _Transfer:
     t: int
-    left: Medium
-    right: Medium
-    tunnelling: Fraction
+    sides: Sides
+    engine: HardCoreEngine
 
     @property
     def work(self) -> int:
-        return 2 * self.t**2 * gate_work(self.tunnelling) + 200 * self.t + 30 * WORD
+        return 2 * self.t**2 * self.engine.gate_work + 200 * self.t + 30 * WORD
 
     @property
     def footprint(self) -> int:
@@ -99,12 +98,11 @@ class _Transfer:
         # Only t cells on each side can reach the wall. At the end all their right movers are to
         # the right of it, and none of their left movers.
         t = self.t
-        window = Window(2 * t, samples, self.tunnelling, seed)
-        window.fill(self.left, slice(t))
-        window.fill(self.right, slice(t, None))
-        before = window.total_charge(RIGHT, t) + window.total_charge(LEFT, t)
+        window = Window(self.engine, 2 * t, samples, seed)
+        window.fill_sides(self.sides, wall=t)
+        before = total_charge(window, RIGHT, t) + total_charge(window, LEFT, t)
         window.advance(t)
-        return window.total_charge(RIGHT) - before
+        return total_charge(window, RIGHT) - before
 
 
 def _in_a_row(parts: Iterator[Integers]) -> Integers:

@@ -1,21 +1,89 @@
-"""The charge profile after two halves of the line are joined."""
+"""Profiles after two halves of the line are joined."""
 
 from __future__ import annotations
 
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from fractions import Fraction
 
 import numpy as np
 
 from spectral.common.arrays import Numbers
 from spectral.common.scalars import Number
 from spectral.common.seeds import Seed
-from spectral.model.parameters import scalar_probability
+from spectral.common.underflow import ignoring_underflow
+from spectral.model.gate import Gates, read_layers
+from spectral.model.observables import Observable
+from spectral.model.product_state import ProductState, read_state
+from spectral.montecarlo.engines import Engine, engine_for
+from spectral.montecarlo.engines.hard_core import read_hard_core
 from spectral.montecarlo.estimates import Estimate, Moments
-from spectral.montecarlo.lattice import Medium, Window, gate_work, read_medium
+from spectral.montecarlo.lattice import Window, words_per_cell
+from spectral.montecarlo.laws import CellLaw, Sides, read_medium, read_sides
 from spectral.montecarlo.points import Points, check_cells, read_points
+from spectral.montecarlo.probes import CHARGE, Probe, read_observable
 from spectral.montecarlo.runs import Run, read_run
+
+
+@ignoring_underflow
+def quench(
+    x: Numbers,
+    t: Numbers,
+    *,
+    left: ProductState,
+    right: ProductState,
+    gate: Gates | None = None,
+    observable: Observable | None = None,
+    samples: Number,
+    rng: Seed = None,
+    workers: Number = 1,
+    executor: Executor | None = None,
+    progress: bool = False,
+) -> Estimate:
+    """The mean of an observable on cell x after a quench of any gate, by simulation.
+
+    One sample is one random configuration of the infinite line, run for t steps.
+
+    Parameters
+    ----------
+    x, t : array_like of int
+        Cells and steps, which broadcast. All are measured in the same samples.
+    left, right : ProductState
+        The states of the cells x ≤ 0 and x ≥ 1. The gate need not keep them.
+    gate : Gate or pair of them, optional
+        The hard core by default.
+    observable : array_like or LocalObservable, optional
+        d values, or two rows of them for the even and the odd site, which are summed over the cell.
+        Or a function of up to six sites from the cell's even site on. By default it is what a
+        configuration holds.
+    samples, rng, workers, executor, progress
+        As for `profile`.
+
+    Returns
+    -------
+    Estimate
+        With no bias.
+
+    Notes
+    -----
+    For m neighbouring cells, 64 samples cost 2t(t + m) gates on words. The limits are those of
+    `profile`.
+
+    Examples
+    --------
+    >>> from spectral import Gate, ProductState, montecarlo
+    >>> sides = dict(left=ProductState([0, 1]), right=ProductState([1, 0]))
+    >>> swap = Gate.from_permutation("0 2 1 3")
+    >>> print(montecarlo.quench(range(-2, 4), 2, **sides, gate=swap, samples=10).mean)
+    [2. 1. 1. 1. 1. 0.]
+    """
+    layers = read_layers(gate)
+    sides = Sides(
+        left=CellLaw.of(read_state(left, layers, "left")),
+        right=CellLaw.of(read_state(right, layers, "right")),
+    )
+    probe, units = read_observable(observable, layers.site)
+    run = read_run(samples, rng, workers, executor, progress)
+    return units.of_mean(_simulate(x, t, sides, engine_for(layers), probe, run))
 
 
 def profile(
@@ -76,14 +144,12 @@ def profile(
     >>> print(f"{f.stderr:.4f}", abs(f.mean - 14 / 135) < 4 * f.stderr)
     0.0008 True
     """
-    return _simulate(
-        x,
-        t,
-        read_medium(rho, mu_left, "rho", "mu_left"),
-        read_medium(rho, mu_right, "rho", "mu_right"),
-        scalar_probability(tunnelling, "tunnelling"),
-        read_run(samples, rng, workers, executor, progress),
+    sides = Sides(
+        left=read_medium(rho, mu_left, "rho", "mu_left").law,
+        right=read_medium(rho, mu_right, "rho", "mu_right").law,
     )
+    run = read_run(samples, rng, workers, executor, progress)
+    return _simulate(x, t, sides, read_hard_core(tunnelling), CHARGE, run)
 
 
 def junction_profile(
@@ -125,25 +191,20 @@ def junction_profile(
     >>> print(montecarlo.junction_profile(range(-3, 5), 2, **sides, samples=10).mean)
     [2. 2. 1. 1. 1. 1. 0. 0.]
     """
-    return _simulate(
-        x,
-        t,
-        read_medium(rho_left, mu_left, "rho_left", "mu_left"),
-        read_medium(rho_right, mu_right, "rho_right", "mu_right"),
-        scalar_probability(tunnelling, "tunnelling"),
-        read_run(samples, rng, workers, executor, progress),
-    )
+    sides = read_sides(rho_left=rho_left, rho_right=rho_right, mu_left=mu_left, mu_right=mu_right)
+    run = read_run(samples, rng, workers, executor, progress)
+    return _simulate(x, t, sides, read_hard_core(tunnelling), CHARGE, run)
 
 
 def _simulate(
-    x: Numbers, t: Numbers, left: Medium, right: Medium, tunnelling: Fraction, run: Run
+    x: Numbers, t: Numbers, sides: Sides, engine: Engine, probe: Probe, run: Run
 ) -> Estimate:
-    points, order = read_points(x, t)
+    points, order = read_points(x, t, span=probe.span)
     if not order.size:
         return run.nothing(order)
     first, last = int(np.min(points.x - points.t)), int(np.max(points.x + points.t))
-    cells = check_cells(last - first + 1)
-    return run.estimate(_Quench(points, first, cells, left, right, tunnelling), order)
+    cells = check_cells(last - first + probe.span)
+    return run.estimate(_Quench(points, first, cells, sides, engine, probe), order)
 
 
 @dataclass(frozen=True)
@@ -152,27 +213,26 @@ class _Quench:
     first: int
     """The first of the `cells` that hold the past of all points."""
     cells: int
-    left: Medium
-    right: Medium
-    tunnelling: Fraction
+    sides: Sides
+    engine: Engine
+    probe: Probe
 
     @property
     def work(self) -> int:
         t = int(self.points.t[-1])
         gates = 2 * t * (self.cells - t)
-        return gates * gate_work(self.tunnelling) + 100 * self.cells + 4 * len(self.points.x)
+        reading = self.probe.work * len(self.points.x)
+        return gates * self.engine.gate_work + 100 * self.cells + reading
 
     @property
     def footprint(self) -> int:
-        return 4 * self.cells
+        return words_per_cell(self.engine) * self.cells
 
     def measure(self, samples: int, seed: np.random.PCG64) -> Moments:
-        window = Window(self.cells, samples, self.tunnelling, seed)
-        wall = max(1 - self.first, 0)
-        window.fill(self.left, slice(wall))
-        window.fill(self.right, slice(wall, None))
+        window = Window(self.engine, self.cells, samples, seed)
+        window.fill_sides(self.sides, wall=max(1 - self.first, 0))
         parts = []
         for t, x in self.points.by_time():
             window.advance(t)
-            parts.append(Moments.of_sums(samples, *window.cell_sums(x - self.first)))
+            parts.append(self.probe.moments(window, x - self.first))
         return Moments.side_by_side(parts)

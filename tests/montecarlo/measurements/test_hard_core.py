@@ -8,16 +8,10 @@ from scipy import stats
 
 import spectral
 from spectral import montecarlo
+from tests.montecarlo.models import assert_agrees
 
 QUENCH = {"rho": 0.5, "mu_left": -0.4, "mu_right": 0.3}
 SIDES = {"rho_left": 0.7, "rho_right": 0.2, "mu_left": 0.5, "mu_right": -0.15}
-
-
-def assert_agrees(estimate, expected, *, precision):
-    """Within five standard errors, which are small enough for that to mean something."""
-    assert np.shape(estimate.mean) == np.shape(estimate.stderr) == np.shape(expected)
-    assert np.max(estimate.stderr) < precision
-    assert np.all(abs(estimate.mean - expected) <= 5 * estimate.stderr + 1e-12)
 
 
 def enumerate_junction(rho_left, rho_right, mu_left, mu_right, cells_left, cells_right):

@@ -1,0 +1,44 @@
+"""What applies the gates. A measurement knows only `Engine`, and `engine_for` picks the fastest."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import lru_cache
+from typing import Protocol
+
+from spectral.model.gate import Gate, Layers
+from spectral.montecarlo.engines.bits import Words
+from spectral.montecarlo.engines.circuit import CircuitEngine, suits_a_circuit
+from spectral.montecarlo.engines.hard_core import HardCoreEngine
+from spectral.montecarlo.engines.kernels import Meetings
+from spectral.montecarlo.engines.table import TableEngine
+
+
+class Engine(Protocol):
+    """The two gates of a model. It holds no samples, and is sent to the workers."""
+
+    @property
+    def local_dim(self) -> int:
+        """The number of states of a site."""
+
+    @property
+    def gate_work(self) -> int:
+        """Roughly what a gate on one word costs, in units of the hard core's."""
+
+    def collide(self, planes: Words, meetings: Meetings, streams: Words) -> None:
+        """Apply the gates of these meetings in order, with coins from the streams.
+
+        The first half of the flat `planes` holds the codes of the right movers, and the second half
+        those of the left movers. A gate's left input and right output are the right mover's.
+        """
+
+
+@lru_cache(maxsize=16)
+def engine_for(layers: Layers) -> Engine:
+    """The engine for these gates."""
+    if layers.site.is_charged and layers.within == layers.across:
+        plus_minus, minus_plus = 5, 7
+        tunnelling = min(layers.within.matrix[plus_minus, minus_plus], 1)
+        if layers.within == Gate.hard_core(tunnelling):
+            return HardCoreEngine(Fraction(tunnelling))
+    return CircuitEngine(layers) if all(map(suits_a_circuit, layers)) else TableEngine(layers)

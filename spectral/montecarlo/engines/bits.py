@@ -1,0 +1,87 @@
+"""Planes of bits, with a row for each mover and a bit for each sample."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from fractions import Fraction
+from functools import lru_cache
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Words: TypeAlias = NDArray[np.uint64]
+Bytes: TypeAlias = NDArray[np.uint8]
+
+WORD = 64
+WORDS_IN_A_CACHE_LINE = 8
+DIGITS = 128
+"""A probability is cut off after so many binary digits. No run could ever reach the last one."""
+
+_ONES = 2**WORD - 1
+
+
+def plane_count(local_dim: int) -> int:
+    """The number of bits of a site."""
+    return (local_dim - 1).bit_length()
+
+
+def code(digit: int) -> int:
+    """The bits that stand for a digit: its Gray code, in which neighbours differ by one bit.
+
+    For three states, bit 0 says that the site is full and bit 1 that it is negative.
+    """
+    return digit ^ (digit >> 1)
+
+
+def pair_code(right_mover: int, left_mover: int, local_dim: int) -> int:
+    """The bits of two digits, in the order of the planes."""
+    return code(right_mover) | code(left_mover) << plane_count(local_dim)
+
+
+def aligned_zeros(*shape: int) -> Words:
+    """Zeros that start on a cache line, so that no vector of them straddles two."""
+    size = math.prod(shape)
+    memory = np.zeros(size + WORDS_IN_A_CACHE_LINE, np.uint64)
+    start = -(memory.ctypes.data // memory.itemsize) % WORDS_IN_A_CACHE_LINE
+    return memory[start : start + size].reshape(shape)
+
+
+def ones(samples: int) -> Words:
+    """One row, with a set bit for each sample and none in the rest of the last word."""
+    words = np.full(-(-samples // WORD), _ONES, np.uint64)
+    words[-1] = _ONES >> (-samples % WORD)
+    return words
+
+
+@lru_cache(maxsize=128)
+def binary_digits(probability: Fraction) -> Words:
+    """The digits after the point, as `kernels.thin` takes them. 1 is 0.111…"""
+    if probability == 1:
+        return np.array([_ONES], np.uint64)
+    text = f"{math.floor(probability * 2**DIGITS):0{DIGITS}b}".rstrip("0") + "0"
+    return np.array([_ONES * int(digit) for digit in text], np.uint64)
+
+
+def chances_to_go_on(chances: list[Fraction]) -> list[Fraction]:
+    """For each outcome but the last, the chance of a later one given that none was earlier."""
+    tails = [sum(chances[start:], Fraction(0)) for start in range(len(chances))]
+    return [later / (tail or 1) for tail, later in itertools.pairwise(tails)]
+
+
+def unpack(plane: Words, samples: int) -> Bytes:
+    """The bits as numbers, with a column for each sample."""
+    octets = plane.astype("<u8", copy=False).view(np.uint8)
+    return np.unpackbits(octets, axis=-1, count=samples, bitorder="little")
+
+
+def decode(planes: Words, samples: int) -> Bytes:
+    """The digits whose codes have their bits on the first axis, with a column for each sample."""
+    binary = planes[-1]
+    digits = unpack(binary, samples)
+    for plane in planes[-2::-1]:
+        binary = binary ^ plane
+        digits += digits
+        digits += unpack(binary, samples)
+    return digits

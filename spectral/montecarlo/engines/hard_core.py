@@ -1,0 +1,31 @@
+"""The paper's gate, written by hand: it needs no code made for it, and Γ may be any fraction."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from spectral.model.parameters import scalar_probability
+from spectral.model.site import CHARGED
+from spectral.montecarlo.engines import kernels
+from spectral.montecarlo.engines.bits import Words, binary_digits
+
+FULL, MINUS = 0, 1
+"""The planes of a charged site. Only a full site is minus."""
+
+
+class HardCoreEngine:
+    """Only a bounce changes anything, and only opposite charges toss a coin."""
+
+    local_dim = CHARGED.local_dim
+
+    def __init__(self, tunnelling: Fraction) -> None:
+        self.gate_work = 20 if 0 < tunnelling < 1 else 1
+        self._bounce = binary_digits(1 - tunnelling)
+
+    def collide(self, planes: Words, meetings: kernels.Meetings, streams: Words) -> None:
+        kernels.collide_hard_core(planes, meetings, self._bounce, streams)
+
+
+def read_hard_core(tunnelling: object) -> HardCoreEngine:
+    """The engine of an argument `tunnelling`."""
+    return HardCoreEngine(scalar_probability(tunnelling, "tunnelling"))

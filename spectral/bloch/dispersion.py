@@ -33,8 +33,8 @@ def blocks(*, rho: Number, tunnelling: Number = 0) -> BlockTridiagonal:
     r, p = map(float, scalar_rates(rho, tunnelling)[:2])
     return BlockTridiagonal(
         a=[[r * r, r * p], [r * p, r * r]],
-        b=[[0, 0], [r * p, p * p]],
-        c=[[p * p, r * p], [0, 0]],
+        b=[[0.0, 0.0], [r * p, p * p]],
+        c=[[p * p, r * p], [0.0, 0.0]],
     )
 
 

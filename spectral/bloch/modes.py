@@ -14,14 +14,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
 from spectral.common.arrays import Floats
 from spectral.common.pickling import PickledAsFields
+from spectral.numerics.eigenspaces import Eigenspace, Matrix, balancing_units, eigenspaces
 from spectral.numerics.error_free import two_sum
-
-Matrix = NDArray[Any]
-"""Real or complex."""
 
 CONSERVED = 1e-13
 """A combination that a step changes by less, against the size of the blocks, is conserved."""
@@ -87,10 +84,9 @@ class Expansion(NamedTuple):
 def block_modes(a: Matrix, b: Matrix, c: Matrix) -> Modes:
     """The modes of dense blocks."""
     # Entries in very different units would blur what is conserved.
-    weights = abs(a) + abs(b) + abs(c) + np.eye(len(a))
-    units = scipy.linalg.lapack.dgebal(weights, scale=1)[3]
+    units = balancing_units(a, b, c, np.eye(len(a)))
     a, b, c = (block * (units / units[:, None]) for block in (a, b, c))
-    change = _change_in_a_step(a, b, c)
+    change: Matrix = _change_in_a_step(a, b, c)
     left, singular, right = scipy.linalg.svd(change, lapack_driver="gesvd")
     hopping = _norm(b) + _norm(c)
     size = max(1, _norm(a) + hopping)
@@ -108,7 +104,7 @@ def block_modes(a: Matrix, b: Matrix, c: Matrix) -> Modes:
         raise ValueError(f"a + b + c has a Jordan block at 1, to rounding, {_NO_EXPANSION}")
     charges = np.linalg.solve(overlap, charges)
     # Rounded blocks miss 1 by a little. A small gap keeps its digits if taken from where they are.
-    change -= np.trace(charges @ change @ states) / len(charges) * np.eye(len(a))
+    change = change - np.trace(charges @ change @ states) / len(charges) * np.eye(len(a))
     gap = singular[rank - 1] if rank else 1.0
     regular = gap * states @ charges - change
     expansion = Expansion(
@@ -155,7 +151,7 @@ def expand_modes(
         own = columns[:, len(rows) : len(rows) + len(mover.rows)]
         spreading = mover.rows @ second @ own - velocity**2 / 2 * np.eye(len(mover.rows))
         blur = second_error * _norm(own)
-        for rate, mixture in _eigenspaces(spreading, blur):
+        for rate, mixture in eigenspaces(spreading, blur):
             rows.extend(_echelon(mixture @ mover.rows @ charges / units))
             rate = complex(_zero_within(rate.real, blur), _zero_within(rate.imag, blur))
             velocities += [velocity] * len(mixture)
@@ -167,15 +163,9 @@ def expand_modes(
     return Modes(np.array(velocities), gammas.copy(), dispersions.copy(), combined + 0)
 
 
-class _Eigenspace(NamedTuple):
-    value: complex
-    rows: Matrix
-    """An orthonormal basis of the left eigenvectors, the generalised ones included."""
-
-
-def _movers(first: Matrix, error: float) -> list[_Eigenspace]:
+def _movers(first: Matrix, error: float) -> list[Eigenspace]:
     """The eigenspaces of A, if it has a full set of eigenvectors and real eigenvalues."""
-    spaces = _eigenspaces(first, error)
+    spaces = eigenspaces(first, error)
     for value, rows in spaces:
         if _norm(rows @ first - value * rows) > 100 * len(rows) * error:
             raise ValueError(
@@ -185,32 +175,6 @@ def _movers(first: Matrix, error: float) -> list[_Eigenspace]:
         if abs(value.imag) > 100 * error:
             raise ValueError(f"a mode has the complex velocity {value:.6g}, {_NO_EXPANSION}")
     return spaces
-
-
-def _eigenspaces(matrix: Matrix, error: float) -> list[_Eigenspace]:
-    """By rising real and imaginary part. Eigenvalues that `error` could join count as one."""
-    values, left, right = scipy.linalg.eig(matrix, left=True)
-    # Rounding splits a Jordan block widely, but the mean of its eigenvalues stays accurate.
-    alignment = np.maximum(abs(np.sum(left.conj() * right, axis=0)), 1e-100)
-    reach = np.minimum(error / alignment, max(error, error**0.25 * _norm(matrix) ** 0.75))
-    close = abs(values - values[:, None]) <= np.minimum(reach, reach[:, None])
-    count, labels = scipy.sparse.csgraph.connected_components(close, directed=False)
-    spaces = []
-    for label in range(count):
-        members = labels == label
-        if members.sum() == 1:
-            rows = left[:, members].conj().T
-        else:
-            _, basis, found = scipy.linalg.schur(
-                matrix.T.astype(np.complex128),
-                sort=lambda value, members=members: members[abs(values - value).argmin()],
-            )
-            rows = basis[:, :found].T
-        spaces.append(_Eigenspace(complex(values[members].mean()), rows))
-    spaces.sort(key=lambda space: space.value.real)
-    # Real parts that differ by rounding must leave the order to the imaginary ones.
-    ranks = np.cumsum(np.diff([space.value.real for space in spaces], prepend=-np.inf) > error)
-    return [spaces[i] for i in np.lexsort(([space.value.imag for space in spaces], ranks))]
 
 
 def _echelon(rows: Matrix) -> Matrix:

@@ -4,6 +4,7 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
+import scipy
 from numpy.testing import assert_allclose
 
 import spectral
@@ -74,6 +75,21 @@ def test_labels_jump_nowhere_next_to_exceptional_points(rho):
         )
 
 
+@pytest.mark.parametrize("ends", [(-1, 1), (1, -1), (-1, 0), (1, 3)])
+@pytest.mark.parametrize("rho", [0.5, 0.7, 0.99])
+def test_a_tie_at_the_first_point_is_broken_near_0(rho, ends):
+    k = np.pi * np.linspace(*ends, 601)
+    assert_allclose(spectral.blocks(rho=rho).bands(k), spectral.bands(k, rho=rho), atol=1e-13)
+
+
+@pytest.mark.parametrize("gap", [0, 3e-4])
+@pytest.mark.parametrize("k", [np.linspace(-3, 3, 50_000), RNG.uniform(-3, 3, 50_000)])
+def test_many_momenta_resolve_a_narrow_avoided_crossing(k, gap):
+    operator = BlockTridiagonal([[0, gap], [gap, 0]], np.diag([1, -1]), np.diag([1, -1]))
+    expected = np.hypot(2 * np.cos(k), gap) if gap else 2 * np.cos(k)
+    assert abs(operator.bands(k) - expected[:, None]).max(axis=0).min() < 1e-13
+
+
 def test_single_points_are_sorted_by_modulus():
     bands = RANDOM.bands(np.arange(6.0).reshape(2, 3))
     assert (np.diff(abs(bands)) < 0).all()
@@ -91,6 +107,22 @@ def test_the_ring_acts_on_plane_waves_as_the_symbol(cells):
     assert_allclose(moved, np.kron(wave, RANDOM.symbol(k) @ vector), atol=1e-13)
 
 
+@pytest.mark.parametrize("cells", [1, 2, 5])
+def test_the_open_matrix_is_a_piece_of_a_longer_ring(cells):
+    piece = RANDOM.to_sparse(cells + 2).toarray()[:-6, :-6]
+    assert (RANDOM.to_sparse(cells, periodic=False).toarray() == piece).all()
+
+
+@pytest.mark.parametrize("kind", ["csr_array", "coo_array", "dok_array", "csc_matrix"])
+def test_sparse_blocks(kind):
+    sparse = getattr(scipy.sparse, kind)
+    operator = BlockTridiagonal(sparse(RANDOM.a), sparse(np.eye(3, dtype=int)), RANDOM.c)
+    assert (operator.a == RANDOM.a).all()
+    assert (operator.b == np.eye(3)).all()
+    with pytest.raises(MemoryError, match="made dense"):
+        BlockTridiagonal(*[sparse((10**6, 10**6))] * 3)
+
+
 def test_c_moves_things_to_the_right():
     assert (BlockTridiagonal([[0]], [[0]], [[1]]).to_sparse(3) @ [1, 0, 0]).tolist() == [0, 1, 0]
 
@@ -100,8 +132,9 @@ def test_blocks_are_copied_and_read_only():
     operator = BlockTridiagonal(block, block, [["1/2", 0], [0, 1]])
     block[0, 0] = 7
     assert operator.a[0, 0] == 2 * pickle.loads(pickle.dumps(operator)).c[0, 0] == 1
-    with pytest.raises(ValueError, match="read-only"):
-        operator.a[0, 0] = 7
+    for each in (operator, pickle.loads(pickle.dumps(operator))):
+        with pytest.raises(ValueError, match="read-only"):
+            each.a[0, 0] = 7
 
 
 def test_complex_entries_mix_with_text_and_fractions():

@@ -1,27 +1,32 @@
-"""Find the slowest of some rules with one conserved charge, and print that as a density."""
-
-from itertools import islice, permutations
+"""Print what some gates conserve, in words, and how each conserved mode moves."""
 
 import spectral
+from spectral import Gate, ProductState
 
 SUPPORT = 3
 
 
-def main():
-    rules = islice(permutations(range(1, 9)), 0, None, 200)
-    gates = [spectral.Gate.from_permutation((0, *rule)) for rule in rules]
-    unsolved = [
-        record
-        for record in spectral.survey(gates, support=SUPPORT)
-        if record.conserved_count == 1 and not record.yang_baxter
-    ]
-    slowest = max(unsolved, key=lambda record: round(record.resonance, 6))
-    print(f"rule {slowest.gate.images}, resonance {slowest.resonance:.6f}")
+def exclusion(left, right):
+    """A lone particle crosses to the right with the chance 0.7, and to the left with 0.2."""
+    chance = {(1, 0): 0.7, (0, 1): 0.2}.get((left, right))
+    return {(right, left): chance, (left, right): 1 - chance} if chance else (left, right)
 
-    step = spectral.truncated_propagator(support=SUPPORT, gate=slowest.gate)
-    (row,) = step.conserved_charges()
-    terms = zip(row, step.strings, strict=True)
-    print(" ".join(f"{weight:+.4f}·[{string}]" for weight, string in terms if weight))
+
+def main():
+    six_vertex = Gate.from_function(exclusion, local_dim=2)
+    models = {
+        "The hard core at two densities": (None, ProductState.from_density((0.6, 0.3))),
+        "The rule 0 2 1 6 4 7 8 5 3": (Gate.from_permutation("0 2 1 6 4 7 8 5 3"), None),
+        "The two-state rule 0 3 1 2": (Gate.from_permutation("0 3 1 2"), None),
+        "The six-vertex gate": (six_vertex, ProductState([0.7, 0.3]).equilibrated(six_vertex)),
+    }
+    for name, (gate, state) in models.items():
+        step = spectral.truncated_propagator(support=SUPPORT, gate=gate, state=state)
+        print(f"{name} conserves", *step.conserved_densities(), sep="\n    ")
+        modes = step.modes()
+        print(f"  and at support {SUPPORT} its modes have")
+        for velocity, constant in zip(modes.velocities, modes.diffusion_constants, strict=True):
+            print(f"    v = {velocity:+z.4f}, D = {constant:z.4f}")
 
 
 if __name__ == "__main__":

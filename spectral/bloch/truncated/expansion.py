@@ -146,10 +146,8 @@ def _expand_table(table: Floats, strings: Strings, state: ProductState) -> Expan
 
 def _add(rows: Floats, strings: Strings, start: int, tensors: Floats) -> None:
     """Add to each row a tensor of strings with this start, which may lack the last sites."""
-    target = strings.split(rows)[start].reshape(len(rows), *strings.shape(start))
-    while target.ndim > tensors.ndim:
-        target = target[..., 0]
-    target += tensors
+    stride = math.prod(strings.shape(start)[tensors.ndim - 1 :])
+    strings.split(rows)[start][:, ::stride] += tensors.reshape(len(rows), -1)
 
 
 def _on_each_site(tensors: Floats, matrices: Sequence[Floats], start: int) -> Floats:

@@ -60,7 +60,7 @@ def truncated_propagator(
     Parameters
     ----------
     support : int
-        The most sites that a string may span, from 1. The default memory allows up to 24 for
+        The most sites that a string may span, from 1. The default memory allows up to 25 for
         d = 2, 15 for d = 3 and 11 for d = 4.
     gate : Gate or (Gate, Gate), optional
         The hard core by default. A pair is for the layers within cells and across them.
@@ -152,14 +152,14 @@ class TruncatedPropagator(PickledAsFields):
     def operator(self, k: Number) -> LinearOperator[np.complex128]:
         """M(k) at one momentum, with its adjoint, as an operator that never forms the matrix.
 
-        A product costs O(support·dimension), and the memory of about 2d + 2 vectors.
+        A product costs O(support·dimension), and the memory of about 2d + 3 vectors, which the
+        operator keeps.
         """
-        step = self._step.at(float(floats(rational(k, "k"), "k")))
-        back = step.adjoint()
+        forth, back = self._step.at(float(floats(rational(k, "k"), "k"))).with_adjoint()
         return scipy.sparse.linalg.LinearOperator(
             (self.dimension, self.dimension),
-            matvec=ignoring_underflow(lambda vector: step(np.ravel(vector))),
-            rmatvec=ignoring_underflow(lambda vector: back(np.ravel(vector))),
+            matvec=ignoring_underflow(forth),
+            rmatvec=ignoring_underflow(back),
             dtype=np.complex128,
         )
 

@@ -96,9 +96,7 @@ def _invariant_subspace(blocks: Floats, start: Floats) -> Floats:
         outside = np.vstack([outside, *(new @ blocks.swapaxes(1, 2))])
         for _ in range(2):
             outside -= outside @ basis.T @ basis
-        _, lengths, directions = scipy.linalg.svd(
-            outside, full_matrices=False, lapack_driver="gesvd"
-        )
+        lengths, directions = _singular_rows(outside)
         if lengths[0] <= UNCOUPLED:
             return basis
         # A short direction has few digits. It waits, since it may yet be reached by a longer way.
@@ -108,3 +106,11 @@ def _invariant_subspace(blocks: Floats, start: Floats) -> Floats:
         new = np.linalg.qr((new - new @ basis.T @ basis).T)[0].T
         basis = np.vstack([basis, new])
     return basis
+
+
+def _singular_rows(matrix: Floats) -> tuple[Floats, Floats]:
+    try:
+        _, lengths, rows = np.linalg.svd(matrix, full_matrices=False)
+    except np.linalg.LinAlgError:  # This driver is several times slower, and converges more often.
+        _, lengths, rows = scipy.linalg.svd(matrix, full_matrices=False, lapack_driver="gesvd")
+    return lengths, rows

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -131,11 +132,31 @@ class StringStep:
         """The product with vectors of shape (…, dimension), whose … a stack must broadcast to."""
         return self.repeated(vectors.shape[:-1])(vectors)
 
+    def with_adjoint(self) -> tuple[Map, Map]:
+        """The products of the step and its adjoint with one vector, for any number of threads.
+
+        They keep their working space between calls.
+        """
+        idle: list[Floats] = []
+
+        def product(step: StringStep, vector: Vectors) -> Vectors:
+            try:
+                space = idle.pop()
+            except IndexError:
+                space = np.empty(sum(self._space()))
+            result = step._working_in(space)(np.ravel(vector))
+            idle.append(space)
+            return result
+
+        return partial(product, self), partial(product, self.adjoint())
+
     def repeated(self, stack: tuple[int, ...] = ()) -> Map:
         """The same product for many calls from one thread, with its arrays laid out in advance."""
         # Fresh arrays for each factor would cost more in page faults than all the arithmetic.
-        outer_size, inner_size = self._space()
-        space = np.empty((*stack, outer_size + inner_size))
+        return self._working_in(np.empty((*stack, sum(self._space()))))
+
+    def _working_in(self, space: Floats) -> Map:
+        outer_size, _ = self._space()
         outer, inner = space[..., :outer_size], space[..., outer_size:]
         forth, back = self.first.plan(outer, inner), self.second.plan(outer, inner)
         products = [*forth.products, *(each.transposed() for each in reversed(back.products))]

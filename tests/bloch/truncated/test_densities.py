@@ -110,6 +110,13 @@ def test_the_charge_drifts_between_two_densities(support, tunnelling):
     assert step.diffusion_constant() == np.inf
 
 
+def test_a_complex_mode_is_that_of_the_blocks():
+    step = truncated_propagator(support=2, gate=Gate.from_permutation("0 3 2 1 6 7 4 5 8"))
+    modes, dense = step.modes(), step.blocks().modes()
+    assert np.allclose(modes.gammas + 1j * modes.dispersions, dense.gammas + 1j * dense.dispersions)
+    assert abs(modes.gammas + 1j * modes.dispersions - (0.175 + 0.332j)).min() < 1e-3
+
+
 def test_the_modes_of_a_pair_and_of_the_six_vertex_gate():
     gates, state = (Gate.hard_core(0.1), Gate.hard_core(0.5)), ProductState.from_density((0.6, 0.3))
     modes = truncated_propagator(support=2, gate=gates, state=state).modes()

@@ -1,5 +1,6 @@
 import pickle
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
 import numpy as np
@@ -94,6 +95,14 @@ def test_a_product_at_support_10_takes_under_32_mib():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 9 * vector.nbytes < 32 * 2**20
+
+
+def test_threads_may_share_an_operator():
+    operator = truncated_propagator(support=8, gate=GATES[1]).operator(0.3)
+    vectors = np.random.default_rng(0).standard_normal((16, operator.shape[1]))
+    with ThreadPoolExecutor(4) as pool:
+        together = list(pool.map(operator.matvec, vectors))
+    assert np.array_equal(together, [operator @ vector for vector in vectors])
 
 
 def test_momenta_broadcast_and_may_be_written_in_any_way():

@@ -1,17 +1,27 @@
-"""Truncated power series, as lists of coefficients. A result is as long as the first argument."""
+"""Truncated power series, as lists of coefficients. A result is as long as the first argument.
+
+A coefficient is any number with arithmetic: a fraction, a decimal, an interval or an array.
+"""
 
 from __future__ import annotations
 
-from typing import TypeAlias
+import operator
+from typing import Any, Protocol, TypeAlias
 
-from spectral.precise.intervals import Context, Interval
+Series: TypeAlias = list[Any]
 
-Series: TypeAlias = list[Interval]
+
+class Functions(Protocol):
+    """What takes the root and the logarithm of a coefficient, as a context of mpmath does."""
+
+    def sqrt(self, number: Any, /) -> Any: ...
+
+    def ln(self, number: Any, /) -> Any: ...
 
 
 def product(f: Series, g: Series) -> Series:
     """f·g."""
-    return [sum(f[j] * g[n - j] for j in range(n + 1)) for n in range(len(f))]
+    return [sum(map(operator.mul, f, g[n::-1])) for n in range(len(f))]
 
 
 def quotient(f: Series, g: Series) -> Series:
@@ -22,15 +32,36 @@ def quotient(f: Series, g: Series) -> Series:
     return h
 
 
-def square_root(iv: Context, f: Series) -> Series:
+def square_root(functions: Functions, f: Series) -> Series:
     """√f, from h·h = f."""
-    h = [iv.sqrt(f[0])]
+    h = [functions.sqrt(f[0])]
     for n in range(1, len(f)):
         h.append((f[n] - sum(h[j] * h[n - j] for j in range(1, n))) / (2 * h[0]))
     return h
 
 
-def logarithm(iv: Context, f: Series) -> Series:
-    """log f, from its derivative f′/f."""
-    slope = quotient([n * f[n] for n in range(1, len(f))], f)
-    return [iv.ln(f[0]), *(coefficient / n for n, coefficient in enumerate(slope, start=1))]
+def logarithm(functions: Functions, f: Series) -> Series:
+    """log f."""
+    return [functions.ln(f[0]), *relative_logarithm(f)[1:]]
+
+
+def relative_logarithm(f: Series) -> Series:
+    """log(f/f₀)."""
+    slope = logarithmic_derivative([coefficient / f[0] for coefficient in f])
+    return [0 * f[0], *(coefficient / n for n, coefficient in enumerate(slope, start=1))]
+
+
+def logarithmic_derivative(f: Series) -> Series:
+    """f′/f for f₀ = 1, one term shorter than f. Nothing is divided, so integers stay integers."""
+    slope: Series = []
+    for n in range(1, len(f)):
+        slope.append(n * f[n] - sum(map(operator.mul, slope, f[n - 1 : 0 : -1])))
+    return slope
+
+
+def relative_exponential(f: Series) -> Series:
+    """exp(f − f₀), from h′ = f′·h."""
+    slope, h = [n * f[n] for n in range(1, len(f))], [0 * f[0] + 1]
+    for n in range(1, len(f)):
+        h.append(sum(map(operator.mul, slope, h[::-1])) / n)
+    return h

@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
+from spectral.common.pickling import PickledAsFields
 from spectral.common.scalars import Number, whole_number
-from spectral.exact.division import divide, over_one_denominator
-from spectral.exact.limits import check_count, check_digits, length, read_integers
+from spectral.exact.division import divide
+from spectral.exact.limits import check_digits, length, read_integers
 from spectral.exact.quench import OneOrMany, Side, read_side
+from spectral.exact.single_file import SingleFileLaw
+from spectral.exact.tunnelling import TunnellingLaw, latest_time
+from spectral.model.parameters import exact_probability
+from spectral.numerics.series import logarithmic_derivative
 
 MAX_TIME = 10**4
 MAX_ORDER = 40
@@ -19,21 +25,20 @@ MAX_CUMULANT_DIGITS = 200_000
 _INSTEAD = "spectral.charge_transfer"
 
 
-class ChargeTransfer:
+@dataclass(frozen=True, repr=False, eq=False)
+class ChargeTransfer(PickledAsFields):
     """The exact distribution of the charge carried to the right. `charge_transfer` makes it."""
 
-    def __init__(self, t: int, left: Side, right: Side) -> None:
-        self._t = t
-        self._digits = t * length(left.rho, right.rho)
-        weights = _crossings(t, left.rho, right.rho)
-        self._total = (left.rho.denominator * right.rho.denominator) ** t
-        # A particle that crosses to the left counts as one of the opposite charge.
-        (rightward, leftward), self._scale = over_one_denominator(left.bias, -right.bias)
-        self._directions = ((weights[t:], rightward), ([0, *weights[:t][::-1]], leftward))
-        self._primes = 2 * self._scale * left.rho.denominator * right.rho.denominator
+    _t: int
+    _left: Side
+    _right: Side
+    _tunnelling: Fraction = Fraction(0)
 
     def __repr__(self) -> str:
         return f"<exact.ChargeTransfer after {self._t} steps>"
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state if "_left" in state else state | _sides_of_release_1(state))
 
     def pmf(self, j: OneOrMany) -> Any:
         """The probability that the charge carried is j.
@@ -49,18 +54,11 @@ class ChargeTransfer:
         Notes
         -----
         Each j costs O(t) products of long integers. A call that would take more than some seconds
-        is refused, and the error says how many values one call can give.
+        is refused, and the error says how many values one call can give. With tunnelling the first
+        call makes the table of all j from −2t to 2t.
         """
         charges, many = read_integers(j, "j")
-        possible = {j for j in charges if abs(j) <= self._t}
-        digits = self._digits + self._t * math.log10(2 * self._scale)
-        check_count("j", len(possible), digits=digits, factor_digits=self._t * digits**0.6 / 8)
-        total = self._total * (2 * self._scale) ** self._t
-        values = {
-            j: divide(sum(self._weight(j, *way) for way in self._directions), total, self._primes)
-            for j in possible
-        }
-        zero = Fraction(0)
+        values, zero = self._law.pmf(set(charges)), Fraction(0)
         results = [values.get(j, zero) for j in charges]
         return results if many else results[0]
 
@@ -72,44 +70,40 @@ class ChargeTransfer:
         order : whole number
             From 1 to 40, and so that the last cumulant has at most 200000 digits.
         """
-        digits = 1 + self._digits + math.log10(self._scale)
-        order = whole_number(
-            order,
-            "order",
-            minimum=1,
-            maximum=min(MAX_ORDER, int(MAX_CUMULANT_DIGITS / digits)),
-            remedy="ask for fewer cumulants (long fractions lower the limit)",
-        )
-        # The k-th moment and cumulant are integers over (total·scale)^k.
-        parts = [_moments(*way, self._scale, order) for way in self._directions]
-        moments = [1] + [
-            (parts[0][k] + parts[1][k]) * self._total ** (k - 1) for k in range(1, order + 1)
+        order = whole_number(order, "order", minimum=1, maximum=MAX_ORDER)
+        law = self._law
+        most = int(MAX_CUMULANT_DIGITS / (1 + math.log10(law.unit)))
+        remedy = "ask for fewer cumulants (long fractions lower the limit)"
+        whole_number(order, "order", maximum=most, remedy=remedy)
+        # In powers of s/(unit·stretch) the moments' series and its logarithm's slope are whole.
+        stretch = math.lcm(*range(1, order + 1))
+        series = [1] + [
+            moment * stretch**k // math.factorial(k)
+            for k, moment in enumerate(law.moments(order), 1)
         ]
-        cumulants = [0]
-        for k in range(1, order + 1):
-            lower = sum(
-                math.comb(k - 1, i - 1) * cumulants[i] * moments[k - i] for i in range(1, k)
-            )
-            cumulants.append(moments[k] - lower)
-        unit = self._total * self._scale
-        return [divide(cumulants[k], unit**k, self._primes) for k in range(1, order + 1)]
+        slopes = logarithmic_derivative(series)
+        return [
+            divide(slope * math.factorial(k - 1) // stretch**k, law.unit**k, law.primes)
+            for k, slope in enumerate(slopes, start=1)
+        ]
 
-    def _weight(self, j: int, weights: list[int], bias: int) -> int:
-        """Σ_N weights[N]·P(N charges add up to j), times (2·scale)^t."""
-        plus, minus, unit = self._scale + bias, self._scale - bias, 2 * self._scale
-        ways = (plus if j > 0 else minus) ** abs(j)
-        weight = 0
-        for pairs, count in enumerate(range(abs(j), self._t + 1, 2)):
-            weight = weight * unit**2 + weights[count] * ways
-            ways = ways * (plus * minus * (count + 1) * (count + 2))
-            ways //= (pairs + 1) * (count - pairs + 1)
-        return weight * (unit if (self._t - j) % 2 else 1)
+    @cached_property
+    def _law(self) -> SingleFileLaw | TunnellingLaw:
+        if self._tunnelling:
+            return TunnellingLaw(self._t, self._left, self._right, self._tunnelling)
+        return SingleFileLaw(self._t, self._left, self._right)
 
 
 def charge_transfer(
-    t: Number, *, rho_left: Number, rho_right: Number, mu_left: Number, mu_right: Number
+    t: Number,
+    *,
+    rho_left: Number,
+    rho_right: Number,
+    mu_left: Number,
+    mu_right: Number,
+    tunnelling: Number = 0,
 ) -> ChargeTransfer:
-    """The distribution of the charge carried to the right across the wall, at Γ = 0, exactly.
+    """The distribution of the charge carried to the right across the wall, exactly.
 
     Parameters
     ----------
@@ -117,6 +111,8 @@ def charge_transfer(
         The number of steps, from 0 to 10^4.
     rho_left, rho_right, mu_left, mu_right : number
         The density and the mean charge of a site on each side. A side may be empty or full.
+    tunnelling : number
+        The probability Γ that two particles pass each other.
 
     Returns
     -------
@@ -127,6 +123,10 @@ def charge_transfer(
     -----
     It holds 2t + 1 long integers. A probability may have at most 30000 digits.
 
+    With tunnelling the first call makes the whole table, in O(t³) operations on integers of
+    t²·log10(d) digits, where d is the denominator of Γ. That limits t to about 30 for a Γ of 12
+    decimals, 55 for one decimal, and 70 for Γ = ½.
+
     Examples
     --------
     >>> from spectral import exact
@@ -135,6 +135,12 @@ def charge_transfer(
     1/32 1/4 7/16 1/4 1/32
     >>> print(*transfer.cumulants(4))
     0 3/4 0 -3/16
+
+    With tunnelling two full sides exchange charge:
+
+    >>> full = dict(rho_left=1, rho_right=1, mu_left=1, mu_right=-1)
+    >>> print(*exact.charge_transfer(2, tunnelling="1/3", **full).pmf([0, 2, 4]))
+    40/81 40/81 1/81
     """
     t = whole_number(
         t,
@@ -147,43 +153,32 @@ def charge_transfer(
     scale = math.lcm(left.bias.denominator, right.bias.denominator)
     per_step = length(left.rho, right.rho) + math.log10(2 * scale)
     check_digits(t, per_step=per_step, fixed=0, instead=_INSTEAD, limit=MAX_PMF_DIGITS)
-    return ChargeTransfer(t, left, right)
+    tunnelling = exact_probability(tunnelling, "tunnelling")
+    if 0 in (tunnelling, t, left.rho, right.rho):  # No particle passes another.
+        return ChargeTransfer(t, left, right)
+    remedy = f"with tunnelling the fractions grow as t², so use shorter ones, or {_INSTEAD}"
+    whole_number(t, "t", maximum=latest_time(tunnelling, 2 * per_step), remedy=remedy)
+    return ChargeTransfer(t, left, right, tunnelling)
 
 
-def _crossings(t: int, left: Fraction, right: Fraction) -> list[int]:
-    """The numerators of P(N) for N = −t … t, where N = Binomial(t, ρ_L) − Binomial(t, ρ_R)."""
-    forward = left.numerator * (right.denominator - right.numerator)
-    backward = right.numerator * (left.denominator - left.numerator)
-    neither = left.denominator * right.denominator - forward - backward
-    return _power([backward, neither, forward], t)
+def _sides_of_release_1(state: dict[str, Any]) -> dict[str, Side]:
+    """Two sides with the law whose tables a pickle of release 1.0 holds.
 
-
-def _power(polynomial: Sequence[int], exponent: int) -> list[int]:
-    """The coefficients of a power Q = P^n, from P·Q′ = n·P′·Q."""
-    lowest, *others = polynomial
-    if lowest == 0:
-        return [0] * exponent + _power(others, exponent)
-    power = [lowest**exponent]
-    for k in range(1, len(others) * exponent + 1):
-        terms = enumerate(others[:k], start=1)
-        power.append(
-            sum((i * (exponent + 1) - k) * c * power[k - i] for i, c in terms) // (k * lowest)
-        )
-    return power
-
-
-def _moments(weights: list[int], bias: int, scale: int, order: int) -> list[int]:
-    """Σ_N weights[N]·⟨(scale × the sum of N charges)^k⟩ for k = 0 … order.
-
-    With 1 + e(s) for the generating function of one charge, N of them have Σ_i C(N,i)·e(s)^i.
+    One step adds 1 to N with the chance A = ρ_L(1−ρ_R), and takes 1 with B = ρ_R(1−ρ_L). The mean
+    of N gives A − B = ρ_L − ρ_R, and its variance gives A + B.
     """
-    single = [0] + [bias * scale ** (k - 1) if k % 2 else scale**k for k in range(1, order + 1)]
-    power, moments = [1] + [0] * order, [0] * (order + 1)
-    for i in range(order + 1):
-        share = sum(math.comb(count, i) * weight for count, weight in enumerate(weights))
-        moments = [moment + share * term for moment, term in zip(moments, power, strict=True)]
-        power = [
-            sum(math.comb(k, m) * power[m] * single[k - m] for m in range(k))
-            for k in range(order + 1)
-        ]
-    return moments
+    t, total, scale = state["_t"], state["_total"], state["_scale"]
+    (forth, left_bias), (back, right_bias) = state["_directions"]
+    if t == 0:
+        return dict.fromkeys(["_left", "_right"], Side(Fraction(0), Fraction(0)))
+    counts = list(enumerate(zip(forth, back, strict=True)))
+    gap = Fraction(sum(n * (ahead - behind) for n, (ahead, behind) in counts), t * total)
+    square = Fraction(sum(n * n * (ahead + behind) for n, (ahead, behind) in counts), t * total)
+    radicand = 1 + gap**2 - 2 * (square - (t - 1) * gap**2)  # (ρ_L + ρ_R − 1)²
+    # The other root swaps particles and vacancies, which leaves the law as it is.
+    both = 1 + Fraction(math.isqrt(radicand.numerator), math.isqrt(radicand.denominator))
+    left, right = (both + gap) / 2, (both - gap) / 2
+    return {
+        "_left": Side(left, left * left_bias / scale),
+        "_right": Side(right, -right * right_bias / scale),
+    }

@@ -80,9 +80,9 @@ def tabulate(t: int, directions: tuple[Direction, Direction]) -> Crossings:
 
     # Sums that start at the mode stay small, and so accurate, wherever P matters.
     mode = int(np.count_nonzero(slopes[0] > 0))
-    below = -_running_sum(slopes[0][:mode][::-1], 0.0)[::-1]
-    logs = [np.append(below[:-1], _running_sum(slopes[0][mode:], 0.0))]
-    logs += [_running_sum(slope, below[0]) for slope in slopes[1:]]
+    below = -running_sum(slopes[0][:mode][::-1], 0.0)[::-1]
+    logs = [np.append(below[:-1], running_sum(slopes[0][mode:], 0.0))]
+    logs += [running_sum(slope, below[0]) for slope in slopes[1:]]
     off_mode = [logs[0][:mode], logs[0][mode + 1 :], *(log[1:] for log in logs[1:])]
     log_total = math.log1p(sum(np.exp(log[log > -700]).sum() for log in off_mode))
     if directions[0] == directions[1]:  # Equal densities and opposite charges: half the work.
@@ -95,6 +95,14 @@ def tabulate(t: int, directions: tuple[Direction, Direction]) -> Crossings:
     return Crossings(float(below[0]) - log_total, branches, typical)
 
 
+def log_crossing_mgf(bias: Fraction, s: Floats) -> Floats:
+    """log m = log(cosh s + bias·sinh s), which belongs to the charge of one crossing."""
+    bounded = s.clip(-1, 1)
+    near = np.log1p(2 * np.sinh(bounded / 2) ** 2 + float(bias) * np.sinh(bounded))
+    log_plus, log_minus = log_fraction((1 + bias) / 2), log_fraction((1 - bias) / 2)
+    return np.where(s == bounded, near, np.logaddexp(log_plus + s, log_minus - s))
+
+
 def _scaled_ratios(t: int, coupling: float) -> Iterator[float]:
     """(A/C)·P(n−1)/P(n) for n = t … 1, which depends only on the coupling AB/C² ≤ ¼."""
     ratio, after = math.inf, t + 1.0
@@ -103,7 +111,7 @@ def _scaled_ratios(t: int, coupling: float) -> Iterator[float]:
         yield ratio
 
 
-def _running_sum(terms: Floats, start: float) -> Floats:
+def running_sum(terms: Floats, start: float) -> Floats:
     """start, start + terms[0], …, with the rounding of each addition put back."""
     sums = np.cumsum(np.append(start, terms))
     sums[1:] += np.cumsum(two_sum(sums[:-1], terms)[1])

@@ -14,6 +14,7 @@ from fractions import Fraction
 from itertools import accumulate, repeat
 
 from spectral.numerics.bernstein import bernstein_reach
+from spectral.numerics.series import product, relative_logarithm
 from spectral.transport.counting.crossings import Direction, mean_and_variance
 
 _DIGITS_BELOW_ONE = 335
@@ -39,7 +40,7 @@ def cumulants(t: int, directions: tuple[Direction, Direction], order: int) -> li
                 counts = _binomial_moments(list(map(operator.mul, weights, powers)), 0, order)
             series = list(map(operator.add, series, _generating_series(counts, rarer.bias)))
             series[0] -= weights[0]  # Both directions have counted N = 0.
-        logarithm = _log_series([coefficient / series[0] for coefficient in series])
+        logarithm = relative_logarithm(series)
         return [float(logarithm[k] * math.factorial(k)) + 0.0 for k in range(1, order + 1)]
 
 
@@ -64,7 +65,7 @@ def _binomial_moments(weights: list[Decimal], least: int, order: int) -> list[De
     for _ in range(order + 1):
         sums = list(accumulate(sums))
         from_least.append(sums.pop() if sums else Decimal(0))
-    return _product(from_least, [Decimal(math.comb(least, k)) for k in range(order + 1)])
+    return product(from_least, [Decimal(math.comb(least, k)) for k in range(order + 1)])
 
 
 def _generating_series(moments: list[Decimal], bias: Fraction) -> list[Decimal]:
@@ -73,23 +74,9 @@ def _generating_series(moments: list[Decimal], bias: Fraction) -> list[Decimal]:
     excess += [_decimal(bias ** (k % 2) / math.factorial(k)) for k in range(1, len(moments))]
     series: list[Decimal] = []
     for moment in reversed(moments):
-        series = _product([*series, Decimal(0)], excess)
+        series = product([*series, Decimal(0)], excess)
         series[0] = moment
     return series
-
-
-def _product(one: list[Decimal], other: list[Decimal]) -> list[Decimal]:
-    """The product of two series, to as many terms as the first has."""
-    return [sum(map(operator.mul, one, other[k::-1]), Decimal(0)) for k in range(len(one))]
-
-
-def _log_series(series: list[Decimal]) -> list[Decimal]:
-    """The logarithm of a series that starts with 1."""
-    logarithm = [Decimal(0)]
-    for k in range(1, len(series)):
-        known = sum((i * logarithm[i] * series[k - i] for i in range(1, k)), Decimal(0))
-        logarithm.append(series[k] - known / k)
-    return logarithm
 
 
 def _decimal(number: Fraction) -> Decimal:

@@ -11,9 +11,8 @@ from collections.abc import Callable
 import numpy as np
 
 from spectral.common.arrays import Floats, Integers
-from spectral.numerics.logarithm import log_fraction
 from spectral.numerics.peaked_sums import Window, add_up, find_window, log_sum
-from spectral.transport.counting.crossings import Branch, Crossings
+from spectral.transport.counting.crossings import Branch, Crossings, log_crossing_mgf
 
 _EXP_SERIES = [1 / math.factorial(k) for k in range(19, 1, -1)]
 
@@ -22,7 +21,7 @@ def log_mgf(s: Floats, crossings: Crossings, mean: Callable[[], float]) -> Float
     """log E[e^{sJ}] for a row of s. The `mean` of J is asked for only if some s is small."""
     branches, result = crossings.branches, np.full(s.shape, crossings.log_p_zero)
     for branch in branches:
-        result = np.logaddexp(result, _log_share(branch, _log_m(branch, s)))
+        result = np.logaddexp(result, _log_share(branch, log_crossing_mgf(branch.bias, s)))
 
     # Near 1 the sum has lost what matters, so sum its excess over 1. At small s the linear terms
     # of the two directions may cancel too, so take them out, and add the exact mean instead.
@@ -50,7 +49,7 @@ def _log_share(branch: Branch, log_m: Floats) -> Floats:
 
 def _excess(branch: Branch, s: Floats) -> Floats:
     """Σ P(n)·(m^n − 1)."""
-    log_m = _log_m(branch, s)
+    log_m = log_crossing_mgf(branch.bias, s)
 
     def term(row: Integers, index: Integers) -> Floats:
         n = branch.least + index
@@ -66,20 +65,13 @@ def _excess_over_tangent(branch: Branch, s: Floats) -> Floats:
     """Σ P(n)·(m^n − 1 − n·b·s) for |s| ≤ 1, from terms that are all positive."""
     plus, minus = float((1 + branch.bias) / 2), float((1 - branch.bias) / 2)
     curved = np.log1p(plus * _exp_remainder(2 * minus * s) + minus * _exp_remainder(-2 * plus * s))
-    log_m = _log_m(branch, s)
+    log_m = log_crossing_mgf(branch.bias, s)
 
     def term(row: Integers, index: Integers) -> Floats:
         n = branch.least + index
         return np.exp(branch.log_p[n]) * (_exp_remainder(n * log_m[row]) + n * curved[row])
 
     return add_up(term, _both_windows(branch, log_m))
-
-
-def _log_m(branch: Branch, s: Floats) -> Floats:
-    bounded = s.clip(-1, 1)
-    near = np.log1p(2 * np.sinh(bounded / 2) ** 2 + float(branch.bias) * np.sinh(bounded))
-    log_plus, log_minus = log_fraction((1 + branch.bias) / 2), log_fraction((1 - branch.bias) / 2)
-    return np.where(s == bounded, near, np.logaddexp(log_plus + s, log_minus - s))
 
 
 def _log_ratio(branch: Branch, log_m: Floats, top: Integers, n: Integers) -> Floats:

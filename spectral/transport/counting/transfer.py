@@ -7,25 +7,20 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-import numpy as np
-
 from spectral.common.arrays import Floats, Numbers, every, first, floats, whole_numbers
 from spectral.common.pickling import PickledAsFields
 from spectral.common.scalars import Number, show, whole_number
+from spectral.common.underflow import ignoring_underflow
 from spectral.model.parameters import scalar_mean_charge, scalar_probability
-from spectral.numerics.chunks import in_chunks
-from spectral.transport.counting import cumulants as transfer_cumulants
-from spectral.transport.counting import mgf as transfer_mgf
-from spectral.transport.counting.crossings import Crossings, Direction, tabulate
-from spectral.transport.counting.pmf import Mixture
+from spectral.transport.counting.crossings import Direction
+from spectral.transport.counting.single_file import SingleFileLaw
+from spectral.transport.counting.tunnelling.law import TunnellingLaw
+from spectral.transport.counting.tunnelling.meetings import Meetings, Stream
 
 MAX_TRANSFER_TIME = 10**7
+MAX_TUNNELLING_TIME = 10**4
 MAX_ORDER = 40
 MAX_TILT = 1e250
-
-_VALUES_AT_ONCE = 2**13
-_LOG_UNDERFLOW = -750.0
-_LOG_ROUNDING = -40.0
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,9 +33,16 @@ class ChargeTransfer(PickledAsFields):
 
     _t: int
     _directions: tuple[Direction, Direction]
+    _tunnelling: Fraction = Fraction(0)
+    _streams: tuple[Stream, Stream] | None = None
+    """Only where particles can pass each other, since the directions say all otherwise."""
 
+    @ignoring_underflow
     def pmf(self, j: Numbers) -> Floats:
         """P(J = j) for whole numbers j, with a relative error of at most 1e-10 down to 1e-300.
+
+        With tunnelling the error is absolute, at most 1e-11, and a chance below 1e-15 comes back
+        as 0. The first call makes the whole table, so ask for every j from −2t to 2t if you like.
 
         Examples
         --------
@@ -49,14 +51,16 @@ class ChargeTransfer(PickledAsFields):
         >>> print(spectral.charge_transfer(1, **sides).pmf([-1, 0, 1, 2]))
         [0.1 0.5 0.4 0. ]
         """
-        return _elementwise(
-            lambda j: np.exp(self._logpmf(j, _LOG_UNDERFLOW)), whole_numbers(j, "j")
-        )
+        return _elementwise(self._law.pmf, whole_numbers(j, "j"))
 
+    @ignoring_underflow
     def logpmf(self, j: Numbers) -> Floats:
         """log P(J = j), which never underflows, and is −inf only where j is impossible.
 
         The error is at most 1e-10, or 1e-13 of the result if that is more.
+
+        With tunnelling it is at most 1e-3, and a j whose chance cannot be told from rounding
+        raises `ValueError`. A j in the tails costs as much as a few first calls of `pmf`.
 
         Examples
         --------
@@ -65,13 +69,18 @@ class ChargeTransfer(PickledAsFields):
         >>> print(spectral.charge_transfer(1000, **sides).logpmf([1000, 1001]).round(4))
         [-2078.7484       -inf]
         """
-        return _elementwise(lambda j: self._logpmf(j, -np.inf), whole_numbers(j, "j"))
+        return _elementwise(self._law.logpmf, whole_numbers(j, "j"))
 
+    @ignoring_underflow
     def cumulants(self, order: Number) -> Floats:
         """The cumulants of orders 1 … `order`: the mean, the variance, and so on.
 
         Each is right to rounding, however much cancels in it. The time grows as √t, and the
         order is limited to 40.
+
+        With tunnelling the order is limited to 12. The error of order k is at most 1e-8·σ^k up to
+        k = 4, with σ the standard deviation, or 1e-13 of the result if that is more. It is at
+        most 1e-6 of σ^k + σ² + |result| up to k = 8, and 1e-3 of that beyond.
 
         Examples
         --------
@@ -81,13 +90,17 @@ class ChargeTransfer(PickledAsFields):
         [ 0.    0.5   0.   -0.25]
         """
         order = whole_number(order, "order", minimum=1, maximum=MAX_ORDER)
-        return np.array(transfer_cumulants.cumulants(self._t, self._directions, order))
+        return self._law.cumulants(order)
 
+    @ignoring_underflow
     def log_mgf(self, s: Numbers) -> Floats:
         """log E[e^{sJ}] for real s up to ±1e250.
 
         The relative error is at most 1e-12, at tiny s too. Only next to a zero at s ≠ 0 is it
         relative to s times the slope instead, which is what rounding s would do.
+
+        With tunnelling |s| is limited to 6, the error is at most 1e-9·max(1, |result|), and each
+        s takes a time of order t².
 
         Examples
         --------
@@ -102,56 +115,49 @@ class ChargeTransfer(PickledAsFields):
                 f"s = {show(first(s, ~valid))} is past the limit of ±{MAX_TILT:g}, which keeps the "
                 "result from overflowing: pass a smaller one"
             )
-        return _elementwise(
-            lambda s: transfer_mgf.log_mgf(s, self._crossings, lambda: self._mean), s
-        )
+        return _elementwise(self._law.log_mgf, s)
 
     def __repr__(self) -> str:
         return f"<ChargeTransfer after t = {self._t} steps>"
 
     @cached_property
-    def _crossings(self) -> Crossings:
-        return tabulate(self._t, self._directions)
-
-    @cached_property
-    def _mixtures(self) -> list[Mixture]:
-        return [Mixture(branch) for branch in self._crossings.branches]
-
-    @cached_property
-    def _mean(self) -> float:
-        return float(self.cumulants(1)[0])
-
-    def _logpmf(self, j: Floats, floor: float) -> Floats:
-        charges = j.clip(-self._t - 1, self._t + 1).astype(np.int64)
-        result = np.where(charges == 0, self._crossings.log_p_zero, -np.inf)
-        for mixture in self._mixtures:
-            share = mixture.log_share(charges, np.maximum(result + _LOG_ROUNDING, floor))
-            result = np.logaddexp(result, share)
-        return np.minimum(result, 0)
+    def _law(self) -> SingleFileLaw | TunnellingLaw:
+        if self._streams is None:
+            return SingleFileLaw(self._t, self._directions)
+        return TunnellingLaw(Meetings(self._t, self._streams, self._tunnelling))
 
 
 def charge_transfer(
-    t: Number, *, rho_left: Number, rho_right: Number, mu_left: Number, mu_right: Number
+    t: Number,
+    *,
+    rho_left: Number,
+    rho_right: Number,
+    mu_left: Number,
+    mu_right: Number,
+    tunnelling: Number = 0,
 ) -> ChargeTransfer:
-    """The distribution of the charge J that crosses the wall to the right, without tunnelling.
+    """The distribution of the charge J that crosses the wall to the right.
 
-    Particles keep their order, and N = Binomial(t, ρ_L) − Binomial(t, ρ_R) of them cross. J is the
-    charge of N particles from the left, or minus that of |N| from the right if N is negative.
+    Without tunnelling particles keep their order, and N = Binomial(t, ρ_L) − Binomial(t, ρ_R) of
+    them cross. J is the charge of N particles from the left, or minus that of |N| from the right
+    if N is negative. With tunnelling, further pairs change sides, so that |J| can reach 2t.
 
     Parameters
     ----------
     t : whole number
-        The number of steps, from 0 to 10^7.
+        The number of steps, from 0 to 10^7, or to 10^4 with tunnelling.
     rho_left, rho_right : number
         The densities in the cells x ≤ 0 and x ≥ 1. A side may be empty or full.
     mu_left, mu_right : number
         The mean charge of a site on each side, with |μ| ≤ ρ.
+    tunnelling : number
+        The probability Γ that two particles pass each other, from 0 to 1.
 
     Returns
     -------
     ChargeTransfer
         With the methods `pmf`, `logpmf`, `cumulants` and `log_mgf`. Their first call takes time
-        and memory of order t at most.
+        and memory of order t at most, or with tunnelling time of order t².
 
     Examples
     --------
@@ -162,6 +168,12 @@ def charge_transfer(
     >>> _, variance, _, fourth = spectral.charge_transfer(10_000, **sides).cumulants(4)
     >>> print(f"{variance:.3f} {3 + fourth / variance**2:.3f}")
     56.418 4.677
+
+    Tunnelling brings it closer to the 3 of a Gaussian:
+
+    >>> _, variance, _, fourth = spectral.charge_transfer(100, tunnelling=0.3, **sides).cumulants(4)
+    >>> print(f"{variance:.3f} {3 + fourth / variance**2:.3f}")
+    7.677 3.294
     """
     t = whole_number(t, "t", minimum=0, maximum=MAX_TRANSFER_TIME, remedy="use an earlier time")
     left, right = (
@@ -172,11 +184,15 @@ def charge_transfer(
     mu_right = scalar_mean_charge(mu_right, "mu_right", right, "rho_right")
     rightward = Direction(left * (1 - right), mu_left / left if left else Fraction(0))
     leftward = Direction(right * (1 - left), -mu_right / right if right else Fraction(0))
-    return ChargeTransfer(t, (rightward, leftward))
+    tunnelling = scalar_probability(tunnelling, "tunnelling")
+    if 0 in (tunnelling, t, left, right):  # No particle passes another.
+        return ChargeTransfer(t, (rightward, leftward))
+    remedy = "with tunnelling the cost grows as t², so use an earlier time"
+    whole_number(t, "t", maximum=MAX_TUNNELLING_TIME, remedy=remedy)
+    streams = Stream(left, rightward.bias), Stream(right, leftward.bias)
+    return ChargeTransfer(t, (rightward, leftward), tunnelling, streams)
 
 
 def _elementwise(function: Callable[[Floats], Floats], values: Floats) -> Floats:
     """Apply a function of rows to values of any shape."""
-    with np.errstate(under="ignore"):
-        row = in_chunks(function, values.reshape(-1), size=_VALUES_AT_ONCE)
-    return row.reshape(values.shape)[()]
+    return function(values.reshape(-1)).reshape(values.shape)[()]

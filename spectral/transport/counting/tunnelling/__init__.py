@@ -1,0 +1,1 @@
+"""The statistics of the transferred charge when particles can pass each other."""

@@ -1,0 +1,68 @@
+"""The cumulants of J, from those of K in each meeting.
+
+They never pass through the pmf, whose absolute errors would swamp a small variance.
+"""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from itertools import accumulate, repeat
+
+import numpy as np
+
+from spectral.common.arrays import Floats
+from spectral.numerics.logarithm import log_fraction
+from spectral.numerics.series import Series, product, relative_exponential, relative_logarithm
+from spectral.transport.counting.tunnelling.meetings import Meetings
+
+MAX_ORDER = 12
+
+_DROP = 60.0
+# Cauchy's integral on this circle errs by (1.1/π)^32, since log E[e^{λK}] is analytic out to ±iπ.
+_HALF_CIRCLE = 1.1 * np.exp(1j * np.pi * np.arange(0.5, 16) / 16)
+_MEETINGS_AT_ONCE = 2**12
+
+
+def cumulants(meetings: Meetings) -> Floats:
+    """The cumulants of orders 1 … MAX_ORDER."""
+    singles = [_log_m_series(stream.bias) for stream in meetings.streams]
+    pair = [left + right for left, right in zip(*singles, strict=True)]
+    powers = np.array(list(accumulate(repeat(pair, MAX_ORDER), product)), np.float64)
+    # From log E[e^{λK}] on the circle to its Taylor series in λ, and then in s.
+    taylor = _HALF_CIRCLE[:, None] ** -np.arange(1.0, MAX_ORDER + 1) @ powers / _HALF_CIRCLE.size
+
+    parts = []
+    for row, logs in meetings.rows(meetings.window(0, _drop(meetings)), _HALF_CIRCLE):
+        fluctuating = (logs @ taylor).real
+        for single, shares in zip(np.array(singles, np.float64), row.shares, strict=True):
+            fixed = np.outer(row.a - row.b, single)
+            fixed += np.outer(meetings.exchanges.usual * row.b, powers[0])
+            parts.append((shares, fixed[:, 1], fluctuating[:, 1], (fixed + fluctuating)[:, 2:]))
+    shares, fixed_mean, fluctuating_mean, higher = map(np.concatenate, zip(*parts, strict=True))
+    shares /= shares.sum()
+
+    # The large part of the mean comes off first, so that it rounds nothing away.
+    reference = fixed_mean[shares.argmax()]
+    offsets = (fixed_mean - reference) + fluctuating_mean
+    shift = shares @ offsets
+    moments = np.zeros(MAX_ORDER + 1)
+    for start in range(0, shares.size, _MEETINGS_AT_ONCE):
+        chunk = slice(start, start + _MEETINGS_AT_ONCE)
+        centred = offsets[chunk] - shift
+        series = relative_exponential([0 * centred, centred, *higher[chunk].T.copy()])
+        moments += np.array(series) @ shares[chunk]
+    logarithm = relative_logarithm(list(moments))
+    logarithm[1] += shift + reference
+    return np.array([logarithm[k] * math.factorial(k) + 0.0 for k in range(1, MAX_ORDER + 1)])
+
+
+def _log_m_series(bias: Fraction) -> Series:
+    """log(cosh s + bias·sinh s), in fractions, since its terms cancel near a bias of ±1."""
+    return relative_logarithm([bias ** (k % 2) / math.factorial(k) for k in range(MAX_ORDER + 1)])
+
+
+def _drop(meetings: Meetings) -> float:
+    """If particles or vacancies are rare, the whole variance may come from one of them."""
+    chances = [min(stream.rho, 1 - stream.rho) for stream in meetings.streams if stream.rho < 1]
+    return _DROP - log_fraction(min([Fraction(1), *(meetings.t * chance for chance in chances)]))

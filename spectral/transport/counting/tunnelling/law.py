@@ -1,0 +1,135 @@
+"""The law of the transferred charge with tunnelling."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from spectral.common.arrays import Booleans, Floats, Integers, every, first
+from spectral.common.scalars import show
+from spectral.numerics.chunks import in_chunks
+from spectral.transport.counting.tunnelling.cumulants import MAX_ORDER, cumulants
+from spectral.transport.counting.tunnelling.meetings import Meetings
+from spectral.transport.counting.tunnelling.tilted import Tilted, tilted_pmf
+
+MAX_TILT = 6
+
+_NOISE = 1e-15
+_TILTS_AT_ONCE = 16
+_FIRST_STEP = 4.0  # Its halvings add up to the largest tilt of the tails, 8.
+_AFFORDABLE_LOSS = 6.0
+
+
+class TunnellingLaw:
+    """The methods of `ChargeTransfer` on checked rows, with the tables that they share."""
+
+    def __init__(self, meetings: Meetings) -> None:
+        self.meetings, self.t = meetings, meetings.t
+        self._tilted: dict[float, Tilted] = {}
+        self._log_mgfs = {0.0: 0.0}
+
+    def pmf(self, j: Floats) -> Floats:
+        places, possible = self._places(j)
+        chances = self._tilt(0.0).pmf[places]
+        return np.where(possible & (chances > _NOISE), np.minimum(chances, 1), 0.0)
+
+    def logpmf(self, j: Floats) -> Floats:
+        places, possible = self._places(j)
+        logs = np.full(4 * self.t + 1, np.nan)
+        wanted = np.unique(places[possible])
+        self._resolve(logs, wanted, 0.0)
+        wanted = wanted[np.isnan(logs[wanted])]
+        for tilts, useful in self._tilts_towards(wanted - 2 * self.t):
+            pending = useful & np.isnan(logs[wanted])
+            for s in np.unique(tilts[pending]):
+                self._resolve(logs, wanted[pending & (tilts == s)], float(s))
+        results = np.where(possible, np.minimum(logs[places], 0), -np.inf)
+        if not every(resolved := ~np.isnan(results)):
+            raise ValueError(
+                f"j = {int(first(j, ~resolved))} is possible, but so unlikely that rounding hides "
+                "its chance when there is tunnelling: ask for a j nearer the mean, use pmf, whose "
+                "error is absolute, or at small t use spectral.exact.charge_transfer"
+            )
+        return results
+
+    def cumulants(self, order: int) -> Floats:
+        if order > MAX_ORDER:
+            raise ValueError(
+                f"order = {order} is past the limit of {MAX_ORDER} with tunnelling: ask for fewer "
+                "cumulants, or at small t use spectral.exact.charge_transfer"
+            )
+        return self._cumulants[:order].copy()
+
+    def log_mgf(self, s: Floats) -> Floats:
+        if not every(valid := abs(s) <= MAX_TILT):
+            raise ValueError(
+                f"s = {show(first(s, ~valid))} is past the limit of ±{MAX_TILT} with tunnelling, "
+                "beyond which rounding errors grow: pass a smaller one"
+            )
+        distinct, places = np.unique(s, return_inverse=True)
+        return np.where(s == 0, 0.0, self._log_mgf(distinct)[places])
+
+    def _log_mgf(self, s: Floats) -> Floats:
+        return in_chunks(self.meetings.log_mgf, s, size=_TILTS_AT_ONCE)
+
+    @cached_property
+    def _cumulants(self) -> Floats:
+        return cumulants(self.meetings)
+
+    @cached_property
+    def _possible(self) -> Booleans:
+        return _support(self.meetings)
+
+    def _places(self, j: Floats) -> tuple[Integers, Booleans]:
+        """Where each j is in a table, and whether it can occur."""
+        places = j.clip(-2 * self.t, 2 * self.t).astype(np.int64) + 2 * self.t
+        return places, self._possible[places] & (abs(j) <= 2 * self.t)
+
+    def _tilt(self, s: float) -> Tilted:
+        if s not in self._tilted:
+            self._tilted[s] = tilted_pmf(self.meetings, s)
+        return self._tilted[s]
+
+    def _resolve(self, logs: Floats, places: Integers, s: float) -> None:
+        """Enter log P at those of the places where the tilted law stands clear of its noise."""
+        if places.size:
+            tilted = self._tilt(s)
+            log_z = self.meetings.log_m(np.array([s])).sum()
+            places = places[tilted.pmf[places] > 1e-10 + 1e-11 * math.exp(abs(log_z))]
+            logs[places] = np.log(tilted.pmf[places]) + tilted.log_mgf - s * (places - 2 * self.t)
+
+    def _tilts_towards(self, j: Integers) -> list[tuple[Floats, Booleans]]:
+        """Ever finer tilts for each j, and whether each is nearly as good as the last.
+
+        The best tilt minimises log E[e^{s(J − j)}], which is convex. The coarse ones are tried
+        first, since many j share them.
+        """
+        tilts, step, path = np.zeros(j.size), _FIRST_STEP, []
+        while j.size and step > min(0.4, 2 / math.sqrt(self.t)):
+            choices = tilts + step * np.array([[0], [-1], [1]])
+            distinct, places = np.unique(choices.ravel(), return_inverse=True)
+            new = np.array([s for s in distinct if s not in self._log_mgfs])
+            self._log_mgfs.update(zip(new, self._log_mgf(new), strict=True))
+            known = np.array([self._log_mgfs[s] for s in distinct])
+            bounds = known[places].reshape(choices.shape) - choices * j
+            tilts, step = choices[bounds.argmin(axis=0), np.arange(j.size)], step / 2
+            path.append((tilts, bounds.min(axis=0)))
+        return [(tilts, bound <= path[-1][1] + _AFFORDABLE_LOSS) for tilts, bound in path]
+
+
+def _support(meetings: Meetings) -> Booleans:
+    """Which j = −2t … 2t can occur. For each side and surplus they run in steps of 2."""
+    t, streams = meetings.t, meetings.streams
+    least = [1 if stream.bias == 1 else -1 for stream in streams]
+    most = [-1 if stream.bias == -1 else 1 for stream in streams]
+    all_exchanged = meetings.tunnelling == 1 and any(stream.rho == 1 for stream in streams)
+    possible = np.zeros(4 * t + 1, np.bool_)
+    for side, other in enumerate(streams[::-1]):
+        for surplus in range(1 if other.rho == 1 else t + 1):
+            pairs = [t - surplus] if all_exchanged else [0, t - surplus]
+            low = surplus * least[side] + min(k * sum(least) for k in pairs)
+            high = surplus * most[side] + max(k * sum(most) for k in pairs)
+            possible[2 * t + low : 2 * t + high + 1 : 2] = True
+    return possible

@@ -90,6 +90,18 @@ def test_a_rare_digit_makes_no_false_charge(rho):
     assert step.diffusion_constant((1, 0, 0)) == np.inf
 
 
+def test_rare_vacancies_leave_the_modes_of_the_hard_core():
+    gate, state = Gate.hard_core(0.2), ProductState.from_density(1 - 1e-12)
+    modes = truncated_propagator(support=2, gate=gate, state=state).modes()
+    assert modes.velocities == pytest.approx([-1, 0, 1])
+    assert modes.diffusion_constants == pytest.approx([0, 0.25, 0])
+
+
+def test_a_gate_with_no_charge_has_no_modes():
+    gate, state = ALL["stochastic-3"]
+    assert truncated_propagator(support=2, gate=gate, state=state).modes().charges.shape == (0, 12)
+
+
 def test_a_decay_that_rounding_hides_is_refused():
     step = truncated_propagator(support=1, state=ProductState.from_density(1e-12))
     for call in (step.modes, step.diffusion_constant):

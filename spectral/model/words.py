@@ -13,6 +13,7 @@ import scipy
 from numpy.typing import NDArray
 
 from spectral.common.arrays import Floats
+from spectral.common.underflow import ignoring_underflow
 from spectral.model.site import Site
 
 _NEGLIGIBLE = 1e-11
@@ -86,6 +87,7 @@ def vocabularies(site: Site, occurs: NDArray[np.bool_] | None = None) -> list[Vo
     return list(dict.fromkeys(bases))
 
 
+@ignoring_underflow
 def in_words(table: Floats, site: Site) -> str:
     """Such as ``s0 + 2·[s0 = 0][s2 = 0]``, in the fewest terms that a short search finds."""
     text = "".join(_signed(term) for term in terms_of(table, site))

@@ -24,11 +24,12 @@ def outer(*factors):
         (outer([0, 1], [1, 0]), "[s0 = 1][s1 = 0]"),
         (outer([0, 1], [0, 1]), "s0·s1"),
         (np.eye(16)[11], "[s0 = b]"),
-        (1e-200 * outer(PLUS, S), "1e-200·[s0 = +]·s1"),
+        (1e-300 * outer(PLUS, S), "1e-300·[s0 = +]·s1"),
     ],
 )
 def test_simple_functions_read_simply(table, text):
-    assert str(LocalObservable(table)) == text
+    with np.errstate(all="raise"):
+        assert str(LocalObservable(table)) == text
 
 
 def value_of(text, digits, d):

@@ -82,7 +82,7 @@ def test_a_density_that_is_ten_percent_off_is_caught(rho):
     if rho == 0.5:
         assert_profile(run.mean, x, 50, **options)
     else:
-        with pytest.raises(AssertionError, match="None of the usual slips fits"):
+        with pytest.raises(AssertionError, match=f"rho is about {str(rho)[:3]}"):
             assert_profile(run.mean, x, 50, **options)
 
 
@@ -178,13 +178,13 @@ def test_bad_arguments(changes, error, words):
         assert_profile(**{"actual": F, "x": X, "t": 2, **THIRD, **changes})
 
 
-def test_the_example_passes_and_would_notice_a_slip(example, monkeypatch):
+def test_the_example_passes_and_would_notice_a_mistake(example, monkeypatch):
     tests = [example["test_step"], example["test_quench"]]
     for test in tests:
         test()
     monkeypatch.setitem(tests[0].__globals__, "step", lambda charges: None)
     for test in tests:
-        with pytest.raises(AssertionError, match="Likely slip: nothing"):
+        with pytest.raises(AssertionError, match="Likely mistake: nothing"):
             test()
 
 

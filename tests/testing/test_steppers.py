@@ -82,7 +82,7 @@ def test_results_may_come_in_any_form():
     ],
 )
 def test_slips_are_named(step, slips):
-    named = failure(step).partition("Likely slip: ")[2].split("), and ")
+    named = failure(step).partition("Likely mistake: ")[2].split("), and ")
     assert len(named) == len(slips)
     assert all(slip in words for slip, words in zip(slips, named, strict=True))
 
@@ -101,7 +101,7 @@ def test_one_wrong_configuration_is_found_and_fits_no_slip():
     message = failure(lambda s: -s if s.tolist() == [-1] * 6 else right(s))
     assert "wrong for 1 of the 729" in message
     assert "start     ------" in message
-    assert message.endswith("None of the usual slips fits.")
+    assert message.endswith("None of the usual mistakes fits.")
 
 
 def test_other_gates():

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from spectral.common.arrays import Floats
-from spectral.testing.comparison import Comparison, Quench
+from spectral.testing.profiles.comparison import Comparison
+from spectral.testing.profiles.quench import Quench
 
 MAX_EXTRA_CELLS = 4096
 """How much longer than the data a ring is looked for."""
@@ -21,10 +22,11 @@ def ring_profile(
     It is exact until particles meet for the second time, and a guess after that.
     """
     turns = min(int(t.max() // np.min(cells)) + 1, MAX_TURNS)
-    total = np.asarray(quench.limits[0])
+    total, plateaus = np.asarray(quench.limits[0]), sum(quench.limits)
     for turn in range(-turns, turns + 1):
         origin = x - turn * cells
-        total = total + (quench.profile(origin, t) - quench.profile(origin - right, t))
+        walls = quench.profile(origin, t) + quench.mirrored.profile(origin - right, t)
+        total = total + (walls - plateaus)
     return total
 
 

@@ -12,7 +12,7 @@ from spectral.model.configurations import read_configuration
 from spectral.model.gate import Gate, read_gate
 from spectral.model.site import CHARGED, Contents
 from spectral.ring.sizes import read_sites
-from spectral.testing.stepper_slips import name_slip
+from spectral.testing.steppers.mistakes import name_slip
 
 MAX_SITES = 12
 
@@ -51,7 +51,7 @@ def assert_stepper(
       start     +00000
       expected  00+000
       got       0000+0
-    Likely slip: the two layers are in the other order (the gates on (0, 1), (2, 3), ... go first).
+    Likely mistake: the two layers are in the other order (the gates on (0, 1), (2, 3), ... go first).
     """
     __tracebackhide__ = True  # pytest then shows the caller's line, and not this source.
     if not callable(step):
@@ -76,7 +76,7 @@ def assert_stepper(
             f"  start     {CHARGED.as_text(starts[wrong[0]])}\n"
             f"  expected  {CHARGED.as_text(expected[wrong[0]])}\n"
             f"  got       {CHARGED.as_text(got[wrong[0]])}\n"
-            + ("None of the usual slips fits." if slip is None else f"Likely slip: {slip}.")
+            + ("None of the usual mistakes fits." if slip is None else f"Likely mistake: {slip}.")
         )
 
 

@@ -1,0 +1,115 @@
+"""How far the statistics of a correct simulator can stray, for any number of samples."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any, Self
+
+import numpy as np
+import scipy
+
+from spectral.common.arrays import Floats, floats
+from spectral.common.scalars import rational, show, whole_number
+from spectral.numerics.bernstein import bernstein_reach
+
+ATOL = 1e-12
+ALPHA = 1e-6
+MAX_SAMPLES = 10**18
+
+_MAX_DEGREES = 10**6  # More would only narrow Student's bound, and cost its quantile digits.
+
+
+def read_alpha(alpha: object) -> Fraction:
+    chance = rational(alpha, "alpha")
+    if not 0 < chance < 1:
+        raise ValueError(
+            f"alpha = {show(alpha)} is the chance that a correct simulation fails: "
+            "pass a number above 0 and below 1"
+        )
+    return chance
+
+
+def log_odds(alpha: Fraction, bounds: int) -> float:
+    """−log of the chance that each of so many bounds gets, if together they get `alpha`."""
+    return math.log(bounds * alpha.denominator) - math.log(alpha.numerator)
+
+
+def surprise(hits: Any, trials: Any, expected: Any) -> Floats:
+    """Chernoff's exponent: so many hits, or any further out, have a chance below exp(−surprise).
+
+    The trials must be independent. Their chances may differ, and add up to `expected`.
+    """
+    entropy = scipy.special.rel_entr
+    return np.asarray(
+        entropy(hits, expected) + entropy(trials - hits, np.maximum(trials - expected, 0))
+    )
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """The caller's terms. The values are means over `samples` runs, unless that is None."""
+
+    atol: float
+    alpha: Fraction
+    samples: int | None
+    batches: int | None = None
+
+    @classmethod
+    def read(cls, atol: object, alpha: object, samples: object, batches: object = None) -> Self:
+        if rational(atol, "atol") < 0:
+            raise ValueError(f"atol = {show(atol)} is negative: pass a tolerance of 0 or more")
+        if samples is not None:
+            samples = whole_number(samples, "samples", minimum=2, maximum=MAX_SAMPLES)
+        if batches is not None:
+            batches = whole_number(batches, "batches", minimum=2)
+            if samples is None or samples < batches:
+                raise ValueError(
+                    f"batches = {show(batches)} needs samples of at least that: pass the number "
+                    "of runs in all batches together"
+                )
+        return cls(float(floats(atol, "atol")), read_alpha(alpha), samples, batches)
+
+    def allowed(
+        self, stderr: Floats, *, span: float, variance: Floats | float = math.inf
+    ) -> Floats:
+        """How far all these means can be off, if a run lies in a range of the length `span`.
+
+        `variance` is the most that a run of a correct simulator can have.
+        """
+        n = self.samples
+        assert n is not None
+        odds = log_odds(self.alpha, 4 * stderr.size)
+        unseen = 7 * span * odds / (3 * (n - 1))
+        if self.batches is None:
+            # The empirical Bernstein bound of Maurer and Pontil, for both sides of all values.
+            # It wants the unbiased variance, and n/(n − 1) lets ddof=0 serve as well.
+            return self.atol + math.sqrt(2 * odds * n / (n - 1)) * stderr + unseen
+        # Few batches make Student's bound so wide that Bernstein's, which needs no estimate of
+        # the variance, is often the narrower. Each gets half of alpha.
+        student = _student_factor(self.batches, odds) * stderr + unseen
+        total = n * np.maximum(variance / span**2, n * (stderr / span) ** 2)
+        return np.asarray(self.atol + np.minimum(student, span * bernstein_reach(odds, total) / n))
+
+    def standard_errors(self, values: int) -> float:
+        """About how many standard errors `allowed` is, for so many values and many samples."""
+        return math.sqrt(2 * log_odds(self.alpha, 4 * values))
+
+    def samples_that_would_do(self, would_do: Callable[[Tolerance], bool]) -> int | None:
+        """The least larger number, of one digit and zeros, with which the terms would do."""
+        counts = (digit * 10**power for power in range(18) for digit in range(2, 11))
+        larger = (count for count in counts if count > (self.samples or 0))
+        return next((count for count in larger if would_do(replace(self, samples=count))), None)
+
+    def allowed_for_deviation(self, deviation: Floats, *, span: float, variance: Floats) -> Floats:
+        """The same as `allowed`, from the standard deviation of one run."""
+        return self.allowed(deviation / math.sqrt(self.samples or 1), span=span, variance=variance)
+
+
+def _student_factor(batches: int, odds: float) -> float:
+    """The multiple of stderr, with ddof 0 or 1, that is passed with the chance exp(−odds)."""
+    degrees = min(batches - 1, _MAX_DEGREES)
+    share = max(float(scipy.special.betaincinv(degrees / 2, 0.5, 2 * math.exp(-odds))), 1e-300)
+    return math.sqrt((degrees + 1) * (1 / share - 1))

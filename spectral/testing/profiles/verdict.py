@@ -1,0 +1,105 @@
+"""Whether a profile passes, and the words that say why."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from spectral.common.arrays import Floats, Numbers
+from spectral.common.scalars import Number, show
+from spectral.common.underflow import ignoring_underflow
+from spectral.testing.bounds import ALPHA, ATOL, Tolerance
+from spectral.testing.profiles.comparison import Comparison
+from spectral.testing.profiles.diagnosis import diagnose, unresolved_mistakes
+from spectral.testing.profiles.evidence import check_evidence, check_level, is_coarse
+from spectral.testing.profiles.quench import Quench
+from spectral.testing.values import describe_miss, show_apart
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What `spectral check` prints."""
+
+    passed: bool
+    text: str
+
+
+@ignoring_underflow
+def judge_profile(
+    actual: Numbers,
+    x: Numbers,
+    t: Numbers,
+    *,
+    rho: Number | None = None,
+    rho_left: Number | None = None,
+    rho_right: Number | None = None,
+    mu_left: Number,
+    mu_right: Number,
+    tunnelling: Number = 0,
+    stderr: Numbers | None = None,
+    samples: Number | None = None,
+    batches: Number | None = None,
+    atol: Number = ATOL,
+    alpha: Number = ALPHA,
+    rounding: Floats | float = 0.0,
+    stderr_rounding: Floats | float = 0.0,
+) -> Verdict:
+    """Judge a table's columns as `assert_profile` or `assert_junction_profile` does.
+
+    The roundings say how far printing can have moved each value and each standard error.
+    """
+    if rho is not None and rho_left is None and rho_right is None:
+        quench = Quench.read(rho, mu_left, mu_right, tunnelling)
+    elif rho is None and rho_left is not None and rho_right is not None:
+        quench = Quench.read_junction(
+            rho_left=rho_left,
+            rho_right=rho_right,
+            mu_left=mu_left,
+            mu_right=mu_right,
+            tunnelling=tunnelling,
+        )
+    else:
+        raise ValueError("the density is unclear: give either rho, or both rho_left and rho_right")
+    tolerance = Tolerance.read(atol, alpha, samples, batches)
+    data = Comparison.read(quench, tolerance, actual=actual, x=x, t=t, stderr=stderr)
+    data = replace(data, rounding=rounding, stderr_rounding=stderr_rounding)
+    if (failure := judge(data)) is not None:
+        return Verdict(False, f"FAILED: {failure}")
+    if rho is None or batches is not None:
+        check_level(data)
+    return Verdict(True, _describe_pass(data))
+
+
+def judge(data: Comparison, *, needs_evidence: bool = True) -> str | None:
+    """What is wrong, or None for a pass. A pass that would mean nothing raises `ValueError`."""
+    with np.errstate(over="ignore"):  # Wrong values can be as large as doubles get.
+        if np.any(data.distance > data.allowed):
+            return _describe_failure(data)
+        if needs_evidence:
+            check_evidence(data)
+    return None
+
+
+def _describe_failure(data: Comparison) -> str:
+    excess = data.distance - data.allowed
+    worst = np.argmax(excess)
+    miss = describe_miss(data.actual[worst], data.expected[worst], data.allowed[worst])
+    return (
+        f"{np.count_nonzero(excess > 0)} of {excess.size} values differ from the exact profile.\n"
+        f"The worst is at x = {show(data.x[worst])}, t = {show(data.t[worst])}: {miss}\n"
+        + diagnose(data)
+    )
+
+
+def _describe_pass(data: Comparison) -> str:
+    worst = np.argmax(data.distance)
+    largest, allowed = show_apart(data.distance[worst], data.allowed[worst])
+    lines = [
+        f"PASSED: {data.x.size} of {data.x.size} values agree with the exact profile.",
+        f"The largest difference is {largest}, where {allowed} is allowed.",
+    ]
+    if is_coarse(data):
+        lines.append("The values agree only to the few digits that they have: print more.")
+    lines += [f"Too coarse to rule out this mistake: {m}." for m in unresolved_mistakes(data)]
+    return "\n".join(lines)

@@ -94,7 +94,8 @@ class BlockTridiagonal:
         point nearest to k = 0 at which they differ. ``k[:, None]`` sorts each point on its own.
 
         The accuracy is that of `numpy.linalg.eigvals`, which is half the digits at an exceptional
-        point. There either way to continue the bands is as good as the other.
+        point. There either way to continue the bands is as good as the other. Rounding scatters
+        the eigenvalue of a larger Jordan block more widely, and no label is reliable near it.
         """
         k = _read_momenta(k, "bands", len(self.a))
         is_path(k)  # It refuses too long a path before the work.

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -16,6 +15,7 @@ from spectral.numerics.eigenspaces import (
     balancing_units,
     close_groups,
     eigenspaces,
+    power_of_two_above,
     two_sided_eig,
 )
 
@@ -59,7 +59,7 @@ def solve_eigensystem(
     along_path, size = is_path(k), len(blocks[0])
     units = balancing_units(*blocks)
     blocks = blocks * (units / units[:, None])
-    scale = math.ldexp(1, max(math.frexp(abs(blocks).max())[1], -1000))
+    scale = power_of_two_above(blocks)
     bands = _Bands(blocks / scale, np.ravel(k))
 
     values, slopes = scale * bands.values, scale * bands.slopes

@@ -91,7 +91,8 @@ def block_modes(a: Matrix, b: Matrix, c: Matrix) -> Modes:
     hopping = _norm(b) + _norm(c)
     size = max(1, _norm(a) + hopping)
     rank = int(np.count_nonzero(singular > CONSERVED * size))
-    charges, states = left[:, rank:].conj().T, right[rank:].conj().T
+    charges: Matrix = left[:, rank:].conj().T
+    states = right[rank:].conj().T
     if rank == len(a):
         return _no_modes(len(a))
     if size > 1 / math.sqrt(CONSERVED):
@@ -106,7 +107,7 @@ def block_modes(a: Matrix, b: Matrix, c: Matrix) -> Modes:
     # Rounded blocks miss 1 by a little. A small gap keeps its digits if taken from where they are.
     change = change - np.trace(charges @ change @ states) / len(charges) * np.eye(len(a))
     gap = singular[rank - 1] if rank else 1.0
-    regular = gap * states @ charges - change
+    regular: Matrix = gap * states @ charges - change
     expansion = Expansion(
         current=lambda columns: (c - b) @ columns,
         curvature=lambda columns: (b + c) @ columns,

@@ -86,7 +86,10 @@ def find_support(powers: SymbolPowers, bounds: CellBounds, t: int) -> Support:
     """Drop the arcs on which M(k)^s is so small that M(k)^t must be, for s = 16, 64, 256, …"""
     arcs = np.array([[0 if powers.real else -0.5, 0.5]])
     probes = np.array([0, 0.9, -2.3])
-    size = float(powers.log_norms(probes, t).max())  # A lower bound on the largest norm at t.
+    at_probes = powers.log_norms(probes, t)
+    size = float(at_probes.max())  # A lower bound on the largest norm at t.
+    # This only sets the effort: to stop early keeps more momenta.
+    promising = at_probes.min() < size + NEGLIGIBLE
     table = np.log(norms(powers.blocks).sum()) * 2.0 ** np.arange(t.bit_length() + 1)
     dropped_rate = -np.inf  # On the dropped arcs, log ‖M^s‖ ≤ s·dropped_rate at each later s.
 
@@ -95,13 +98,15 @@ def find_support(powers: SymbolPowers, bounds: CellBounds, t: int) -> Support:
             break
         s = 2**level
         tails = size * s / t + _REMAINDER
-        degree = len(bounds.cells(s, tails)) / 2
+        degree = max(len(bounds.cells(s, tails)) - 1, 2) / 2
         period = 2 ** math.ceil(math.log2(_POINTS_PER_DEGREE * degree))
         share = float(np.diff(arcs).sum())
         samples = share * period + _NODES * len(arcs)
         work = powers.work(samples, s)
         at_stake = powers.work(share * len(bounds.cells(t, size + NEGLIGIBLE)), t)
-        in_vain = dropped_rate == -np.inf and level > 12 and work > _MOST_WORK_IN_VAIN
+        in_vain = (
+            not promising and dropped_rate == -np.inf and level > 12 and work > _MOST_WORK_IN_VAIN
+        )
         if at_stake < max(4 * work, _LEAST_WORK_TO_SAVE) or samples > _MOST_SAMPLES or in_vain:
             break
 

@@ -11,7 +11,8 @@ import scipy
 from numpy.typing import NDArray
 
 from spectral.common.arrays import Complexes, Floats
-from spectral.numerics.eigenspaces import Matrix, close_groups
+from spectral.numerics.chunks import in_chunks
+from spectral.numerics.eigenspaces import Matrix, close_groups, power_of_two_above
 
 Indices = NDArray[np.intp]
 
@@ -22,6 +23,7 @@ _FEWEST_POINTS = 64
 _RUN_UP = 8
 _NEIGHBOURS = (-3, -2, -1, 1, 2, 3)
 _AROUND = (-2, -1, 0, 1, 2, 3)
+_PARABOLA = np.array([1, -3, 3], np.complex128)
 _TIE = 1e-12
 
 
@@ -127,12 +129,14 @@ class _Track(NamedTuple):
     ) -> _Track:
         spacing = (stop - start) / steps
         rows = eigenvalues(start + spacing * np.arange(-_RUN_UP, steps + _RUN_UP))
-        for point in range(1, len(rows)):
-            if point < 3:
-                expected = rows[point - 1]
-            else:
-                expected = 3 * (rows[point - 1] - rows[point - 2]) + rows[point - 3]
-            rows[point] = rows[point, match_values(rows[point], expected)]
+        # This is `match_values` with its scaling done once, since the loop is most of the cost.
+        assign, unit = scipy.optimize.linear_sum_assignment, power_of_two_above(rows)
+        rows /= unit
+        for point, row in enumerate(rows[1:], 1):
+            expected = rows[point - 1] if point < 3 else _PARABOLA.dot(rows[point - 3 : point])
+            distance = abs(expected[:, None] - row)
+            rows[point] = row[assign(distance * distance)[1]]
+        rows *= unit
 
         # Where two bands touch, a point may have been swapped, which its neighbours now show.
         inner = slice(_RUN_UP // 2, -_RUN_UP // 2)
@@ -142,7 +146,13 @@ class _Track(NamedTuple):
         return cls(start, spacing, rows)
 
     def at(self, points: Floats) -> Complexes:
-        return _interpolate(self.rows, (points - self.start) / self.spacing + _RUN_UP, _AROUND)
+        return in_chunks(
+            lambda positions: _interpolate(self.rows, positions, _AROUND),
+            (points - self.start) / self.spacing + _RUN_UP,
+            size=2**12,
+            trailing=self.rows.shape[1:],
+            dtype=np.complex128,
+        )
 
     def close_calls(self) -> Indices:
         """Rows of the first and last point of each stretch where two bands are about to meet."""
@@ -203,6 +213,8 @@ def _interpolate(rows: Complexes, positions: Floats, nodes: Sequence[int]) -> Co
 def _match_rows(found: Complexes, expected: Complexes) -> Indices:
     """`match_values` for each row. It is needed only where two bands have one nearest value."""
     nearest = np.stack([abs(found - band[:, None]).argmin(axis=1) for band in expected.T], axis=1)
-    for row in np.flatnonzero((np.diff(np.sort(nearest)) == 0).any(axis=1)):
+    taken = np.zeros(nearest.shape, bool)
+    np.put_along_axis(taken, nearest, True, axis=1)
+    for row in np.unique(np.nonzero(~taken)[0]):
         nearest[row] = match_values(found[row], expected[row])
     return nearest

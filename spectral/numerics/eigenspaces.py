@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import partial
 from typing import Any, NamedTuple, cast
 
@@ -24,7 +25,7 @@ class Eigenspace(NamedTuple):
 
 def eigenspaces(matrix: Matrix, error: float) -> list[Eigenspace]:
     """By rising real and imaginary part. Eigenvalues that `error` could join count as one."""
-    values, left, right, conditions = two_sided_eig(matrix)
+    values, left, _, conditions = two_sided_eig(matrix)
     # Rounding splits a Jordan block widely, but the mean of its eigenvalues stays accurate.
     widest = max(error, error**0.25 * float(np.linalg.norm(matrix)) ** 0.75)
     spaces = []
@@ -66,6 +67,11 @@ def balancing_units(*matrices: Matrix) -> Floats:
     radius = abs(np.linalg.eigvals(weights)).max()
     weights += (radius if radius > 1e-100 else 1) * np.eye(len(weights))
     return np.asarray(scipy.linalg.lapack.dgebal(weights, scale=1)[3], dtype=np.float64)
+
+
+def power_of_two_above(values: Matrix) -> float:
+    """A scale for the values, by which they can be divided with no rounding."""
+    return math.ldexp(1, max(math.frexp(abs(values).max())[1], -1000))
 
 
 def _is_nearest_to(value: complex, values: Complexes, members: NDArray[np.intp]) -> bool:

@@ -12,18 +12,20 @@ import numpy as np
 
 from spectral import exact, precise, ring
 from spectral.bloch.dispersion import bands, blocks, exceptional_points
+from spectral.common.arrays import Floats
 from spectral.common.scalars import rational, show, show_limit
 from spectral.model.gate import Gate
 from spectral.model.parameters import exact_probability, exact_rate
 from spectral.precise.arguments import MAX_TIME, check_diffusive
 from spectral.precise.asymptotics import variance
-from spectral.transport.quench.profile import profile
+from spectral.transport.quench.profile import profile, site_profile
 
 DIGITS = 50
 POWERS = {"paper": -0.5, "centred": -1.0, "corrected": -2.0}
 """The power of t at which the distance from each form of the erf should fall."""
 
 _SITES = 8
+_EARLY = 10**3
 _LATE = 10**4
 
 
@@ -62,7 +64,15 @@ class Chain:
     @property
     def steps(self) -> list[Callable[[], Iterator[Link]]]:
         """The parts of the argument, in its order."""
-        return [self._matrix, self._bands, self._saddle, self._fractions, self._erf, self._gamma]
+        return [
+            self._matrix,
+            self._bands,
+            self._symbol,
+            self._saddle,
+            self._fractions,
+            self._erf,
+            self._gamma,
+        ]
 
     @property
     def r(self) -> Fraction:
@@ -117,9 +127,19 @@ class Chain:
         errors = np.minimum(*(abs(ours - pair).max(axis=1) for pair in (solved, solved[:, ::-1])))
         yield Link("the bands against an eigensolver", float(errors.max()), 1e-13)
 
+    def _front(self, t: int) -> Floats:
+        """Cells across the front."""
+        reach = min(5 * math.isqrt(math.ceil(variance(self.r, t))), t + 1)
+        return np.unique(np.linspace(-reach, reach, 41).round())
+
+    def _symbol(self) -> Iterator[Link]:
+        x, t = self._front(_EARLY), _EARLY
+        integrated = blocks(**self._medium).profile(x, t, left=[0, 0], right=[self.rho / 2] * 2)
+        error = float(abs(integrated - site_profile(x, t, **self._quench)).max() / self.rho)
+        yield Link(f"the symbol's powers against the profile at t = {t}", error, 1e-12)
+
     def _saddle(self) -> Iterator[Link]:
-        reach = min(5 * math.isqrt(math.ceil(variance(self.r, _LATE))), _LATE + 1)
-        x = np.unique(np.linspace(-reach, reach, 41).round())
+        x = self._front(_LATE)
         fourier = profile(x, _LATE, **self._quench, method="fourier")
         # One cell a call, since many may be given to another route than the saddle.
         saddle = [profile(cell, _LATE, **self._quench, method="auto") for cell in x]

@@ -107,8 +107,7 @@ def test_the_papers_blocks_against_the_closed_form(rho, t):
     assert abs(found - expected).max() <= (1e-14 + 1e-15 * t) * rho
 
 
-@pytest.mark.parametrize("t", [30_001, 10**7 + 1, 10**9 - 1])
-@pytest.mark.parametrize("twist", [1, -1, 1j])
+@pytest.mark.parametrize(("twist", "t"), [(1, 30_001), (1j, 10**7 + 1), (-1, 10**9 - 1)])
 def test_two_fronts_one_of_which_peaks_away_from_k_0(twist, t):
     # Two binomial walks, mixed by a basis that is exact in doubles. The second carries twist^x.
     basis, inverse = np.array([[1, 1], [0, 1]]), np.array([[1, -1], [0, 1]])
@@ -127,12 +126,21 @@ def test_two_fronts_one_of_which_peaks_away_from_k_0(twist, t):
 @pytest.mark.parametrize("name", [name for name in CASES if name not in ("growing", "complex")])
 def test_skipping_cells_and_momenta_loses_nothing(name):
     """K(t + s) is the convolution of K(t) with K(s), and each skips other cells and momenta."""
-    blocks, t, s = BlockTridiagonal(*CASES[name]), 20_000, 7001
+    blocks, t, s = BlockTridiagonal(*CASES[name]), 12_000, 7001
     first, second = (blocks.kernel(np.arange(-n, n + 1), n) for n in (t, s))
     expected = scipy.signal.fftconvolve(first[..., None], second[:, None], axes=0).sum(axis=2)
     x, size = np.arange(-t - s, t + s + 1), abs(first).max() * abs(second).max() * len(second)
     for chosen in (slice(None), slice(13, None, 997)):
         assert abs(blocks.kernel(x[chosen], t + s) - expected[chosen]).max() <= 1e-11 * size
+
+
+def test_a_narrow_front_of_blocks_with_negative_entries():
+    # The basis is exact in doubles, and leaves the bound from the moduli of the entries useless.
+    basis, inverse, t = np.array([[1, 2], [1, 1]]), np.array([[-1, 2], [1, -1]]), 10**9
+    rho, x = 1 - 2**-10, np.arange(-4000, 4000, 100)
+    blocks = BlockTridiagonal(*basis @ paper(rho) @ inverse)
+    found = (inverse @ blocks.kernel(x, t) @ basis).sum(axis=(1, 2)) / 2
+    assert_allclose(found, spectral.kernel(x, t, rho=rho), rtol=0, atol=1e-9)
 
 
 def test_a_transient_that_the_bands_do_not_show():

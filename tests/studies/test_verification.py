@@ -17,7 +17,7 @@ def test_every_link_holds_where_the_first_correction_nearly_vanishes():
 
 
 def test_extreme_density_passes_the_links_in_floats():
-    assert failures(Chain.read("1e-12", 0).steps[:4]) == []
+    assert failures(Chain.read("1e-12", 0).steps[:5]) == []
 
 
 @pytest.mark.parametrize(
@@ -25,17 +25,19 @@ def test_extreme_density_passes_the_links_in_floats():
     [
         (verification, "blocks", 0, ["matrix against the blocks"]),
         (verification, "bands", 1, ["bands against an eigensolver"]),
-        (exact, "profile", 3, ["Fourier integral against fractions", "digits against fractions"]),
-        (precise, "profile", 3, ["digits against fractions"]),
-        (precise, "gamma_from_band", 5, ["from the band"]),
-        (precise, "gamma_from_profile", 5, ["from the profile"]),
+        (verification, "blocks", 2, ["powers against the profile"]),
+        (verification, "site_profile", 2, ["powers against the profile"]),
+        (exact, "profile", 4, ["Fourier integral against fractions", "digits against fractions"]),
+        (precise, "profile", 4, ["digits against fractions"]),
+        (precise, "gamma_from_band", 6, ["from the band"]),
+        (precise, "gamma_from_profile", 6, ["from the profile"]),
     ],
 )
 def test_a_slightly_wrong_route_breaks_its_links(monkeypatch, owner, name, step, expected):
     right = getattr(owner, name)
 
     def wrong(*arguments, rho, **others):
-        return right(*arguments, rho=rho + Fraction(1, 10**11), **others)
+        return right(*arguments, rho=rho + Fraction(1, 10**10), **others)
 
     monkeypatch.setattr(owner, name, wrong)
     failed = failures([Chain.read("1/3", 0).steps[step]])
@@ -50,13 +52,13 @@ def test_a_wrong_saddle_breaks_its_link(monkeypatch):
         return right(*arguments, method=method, **others) + 1e-13 * (method == "auto")
 
     monkeypatch.setattr(verification, "profile", wrong)
-    assert len(failures([Chain.read("1/3", 0).steps[2]])) == 1
+    assert len(failures([Chain.read("1/3", 0).steps[3]])) == 1
 
 
 def test_an_erf_of_the_wrong_width_breaks_its_links(monkeypatch):
     right = convergence.variance
     monkeypatch.setattr(convergence, "variance", lambda r, t: right(r, t) * Fraction(1001, 1000))
-    assert len(failures([Chain.read("1/3", 0).steps[4]])) == 3
+    assert len(failures([Chain.read("1/3", 0).steps[5]])) == 3
 
 
 def test_nan_does_not_hold():

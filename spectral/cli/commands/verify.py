@@ -26,9 +26,10 @@ def command(
 ) -> int | None:
     """Check every link from the rule to the erf, and print the error measured on each.
 
-    The links are the 3^n matrix against the blocks, the bands against an eigensolver, the Fourier
-    integral against the saddle point and against fractions, the powers of t at which the profile
-    approaches the erf, and two measurements of gamma. --plot draws that approach.
+    The links are the 3^n matrix against the blocks, the bands against an eigensolver, the powers
+    of the blocks' symbol against the profile, the Fourier integral against the saddle point and
+    against fractions, the powers of t at which the profile approaches the erf, and two measurements
+    of gamma. --plot draws that approach.
 
     The exit status is 0 if every link holds, and 1 if one fails.
     """

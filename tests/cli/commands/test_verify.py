@@ -9,7 +9,7 @@ from spectral import exact
 
 def test_every_link_is_printed_and_the_convergence_is_drawn(cli):
     rows = cli("verify --rho 0.6 --tunnelling 1/7 --plot erf.svg").rows
-    assert [row["result"] for row in rows] == ["ok"] * 10
+    assert [row["result"] for row in rows] == ["ok"] * 11
     assert all(float(row["error"]) <= float(row["tolerance"]) for row in rows)
     assert "centred on the wall" in Path("erf.svg").read_text(encoding="utf-8")
 
@@ -18,7 +18,7 @@ def test_a_wrong_gamma_exits_with_1(cli, monkeypatch):
     monkeypatch.setattr(exact, "gamma", lambda **_: Fraction(1, 4) + Fraction(1, 10**45))
     run = cli("verify --rho 1/2 --format json")
     assert run.status == 1
-    assert [row["result"] for row in json.loads(run.out)] == ["ok"] * 8 + ["FAILED"] * 2
+    assert [row["result"] for row in json.loads(run.out)] == ["ok"] * 9 + ["FAILED"] * 2
 
 
 @pytest.mark.parametrize(

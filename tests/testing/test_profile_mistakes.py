@@ -1,4 +1,4 @@
-"""Each mistake is planted in a simulator of the sites' mean charges, which shares no code with it."""
+"""Each mistake is planted in a simulator of mean charges, which shares no code with it."""
 
 import numpy as np
 import pytest

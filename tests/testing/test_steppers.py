@@ -65,7 +65,7 @@ def test_results_may_come_in_any_form():
 
 
 @pytest.mark.parametrize(
-    ("step", "slips"),
+    ("step", "mistakes"),
     [
         (stepper(ACROSS + WITHIN), ["other order"]),
         (stepper(WITHIN), ["one layer only (the gates on (1, 2)"]),
@@ -81,10 +81,10 @@ def test_results_may_come_in_any_form():
         (lambda charges: None, ["nothing changes"]),
     ],
 )
-def test_slips_are_named(step, slips):
+def test_mistakes_are_named(step, mistakes):
     named = failure(step).partition("Likely mistake: ")[2].split("), and ")
-    assert len(named) == len(slips)
-    assert all(slip in words for slip, words in zip(slips, named, strict=True))
+    assert len(named) == len(mistakes)
+    assert all(mistake in words for mistake, words in zip(mistakes, named, strict=True))
 
 
 def test_a_smallest_failure_is_shown():
@@ -96,7 +96,7 @@ def test_a_smallest_failure_is_shown():
     ]
 
 
-def test_one_wrong_configuration_is_found_and_fits_no_slip():
+def test_one_wrong_configuration_is_found_and_fits_no_mistake():
     right = stepper(WITHIN + ACROSS)
     message = failure(lambda s: -s if s.tolist() == [-1] * 6 else right(s))
     assert "wrong for 1 of the 729" in message
@@ -142,7 +142,6 @@ def test_an_error_in_the_step_tells_its_configuration():
         ({"n": 0}, ValueError, "too small"),
         ({"n": 14}, ValueError, "limit of 12"),
         ({"n": True}, TypeError, "n = True"),
-        ({"gate": spectral.Gate.hard_core(0.5)}, ValueError, "assert_profile"),
         ({"gate": LOPSIDED}, TypeError, "must be a Gate"),
     ],
 )

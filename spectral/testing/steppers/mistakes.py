@@ -2,41 +2,52 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import product
 from typing import TypeAlias
 
 import numpy as np
 
-from spectral.model.site import CHARGED, Contents, Digits
+from spectral.common.arrays import Floats
+from spectral.model.gate import Layers
+from spectral.model.site import Digits
 
 Bonds: TypeAlias = list[int]
 """The left sites of the gates, in the order in which they act."""
+Matrices: TypeAlias = tuple[Floats, Floats]
+"""The gates within and across cells."""
 
 PROBES = 200
-"""A slip must fit about so many configurations before it is tried on all."""
+"""A mistake must fit about so many moves before it is tried on all."""
+MAX_HISTORIES = 10**5
+MARGIN = 20
+"""The logarithm of how much likelier than the right step a mistake must make random moves."""
 
 
-def name_slip(starts: Contents, results: Contents, images: Sequence[int]) -> str | None:
-    """The fewest slips that together give all the results."""
-    sites = starts.shape[1]
-    before, after = CHARGED.to_digits(starts), CHARGED.to_digits(results)
+def name_mistake(before: Digits, after: Digits, layers: Layers, *, is_random: bool) -> str | None:
+    """The fewest mistakes that together make the moves likeliest, if they are all possible."""
+    sites = before.shape[1]
     if np.array_equal(before, after):
         return "nothing changes (return the new configuration, or update the array in place)"
     ends = [("", False), (f"the ends are open (the gate on ({sites - 1}, 0) is missing)", True)]
-    probes = slice(None, None, len(starts) // PROBES + 1)
-    fits = []
-    for (order, bonds), (end, is_open), (rule, table) in product(
-        _schedules(sites), ends, _rules(images)
+    probes = [slice(None, None, len(before) // count + 1) for count in (4, PROBES)]
+    fits: dict[tuple[str, ...], float] = {}
+    for (order, bonds), (end, is_open), (rule, matrices) in product(
+        _schedules(sites), ends, _rules(layers)
     ):
         acting = [bond for bond in bonds if not (is_open and bond == sites - 1)]
-        if all(
-            np.array_equal(_apply(table, acting, before[rows]), after[rows])
-            for rows in (probes, slice(None))
-        ):
-            fits.append([words for words in (order, end, rule) if words])
-    fits.sort(key=len)
-    return ", and ".join(fits[0]) if fits else None
+        for rows in probes if is_random else [*probes, slice(None)]:
+            likelihood = _log_likelihood(matrices, acting, before[rows], after[rows])
+            if likelihood == -np.inf:
+                break
+        else:
+            found = tuple(words for words in (order, end, rule) if words)
+            fits[found] = max(likelihood, fits.get(found, likelihood))
+    if not fits:
+        return None
+    least = max(fits.values()) - (MARGIN if is_random else 0)
+    close = [words for words, likelihood in fits.items() if likelihood >= least]
+    return ", and ".join(min(close, key=len)) or None
 
 
 def _schedules(sites: int) -> Iterator[tuple[str, Bonds]]:
@@ -55,22 +66,51 @@ def _schedules(sites: int) -> Iterator[tuple[str, Bonds]]:
         yield sweep, bonds[::-1]
 
 
-def _rules(images: Sequence[int]) -> Iterator[tuple[str, Digits]]:
-    table = np.array(images, dtype=np.int8)
-    left, right = np.divmod(np.arange(9, dtype=np.int8), 3)
-    swap = 3 * right + left
-    yield "", table
+def _rules(layers: Layers) -> Iterator[tuple[str, Matrices]]:
+    d = layers.site.local_dim
+    within, across = layers.within.matrix, layers.across.matrix
+    left, right = np.divmod(np.arange(d * d), d)
+    swap = d * right + left
+    yield "", (within, across)
+    if layers.site.is_charged:
+        meet, swaps = (left * right > 0)[:, None], np.eye(d * d)[swap]
+        yield (
+            "particles pass through each other (two that meet must not swap for certain)",
+            (np.where(meet, swaps, within), np.where(meet, swaps, across)),
+        )
     yield (
-        "particles pass through each other (two that meet must not swap)",
-        np.where(left * right > 0, swap, table),
+        f"the gate is mirrored (a pair's index is {d} * left + right)",
+        (within[swap][:, swap], across[swap][:, swap]),
     )
-    yield "the gate is mirrored (a pair's index is 3 * left + right)", swap[table[swap]]
-    yield "the gate runs backwards (its row is the pair before)", table.argsort().astype(np.int8)
+    if np.allclose([within.sum(axis=0), across.sum(axis=0)], 1):
+        yield "the gate runs backwards (its row is the pair before)", (within.T, across.T)
+    if layers.within != layers.across:
+        yield "the two gates are exchanged (the first acts within cells)", (across, within)
+        for matrix in (within, across):
+            yield "one gate serves both layers (each has its own)", (matrix, matrix)
 
 
-def _apply(table: Digits, bonds: Bonds, digits: Digits) -> Digits:
-    sites = list(digits.T)
-    for left in bonds:
-        right = (left + 1) % len(sites)
-        sites[left], sites[right] = np.divmod(table[3 * sites[left] + sites[right]], 3)
-    return np.stack(sites, axis=1)
+def _log_likelihood(matrices: Matrices, bonds: Bonds, before: Digits, after: Digits) -> float:
+    """Of all the moves, by following every history. It is −inf too if they are too many."""
+    sites, d = before.shape[1], round(len(matrices[0]) ** 0.5)
+    calls, digits, chances = np.arange(len(before)), before.copy(), np.ones(len(before))
+    last_turns = {s % sites: turn for turn, bond in enumerate(bonds) for s in (bond, bond + 1)}
+    for turn, left in enumerate(bonds):
+        matrix, right = matrices[left % 2], (left + 1) % sites
+        rows = d * digits[:, left].astype(np.intp) + digits[:, right]
+        outcomes = np.argsort(matrix == 0, axis=1, kind="stable")
+        outcomes = outcomes[:, : np.count_nonzero(matrix, axis=1).max()]
+        histories, ways = np.nonzero(np.take_along_axis(matrix, outcomes, axis=1)[rows])
+        if len(histories) > max(MAX_HISTORIES, len(before)):
+            return -np.inf
+        rows, columns = rows[histories], outcomes[rows[histories], ways]
+        calls, digits = calls[histories], digits[histories]
+        chances = chances[histories] * matrix[rows, columns]
+        digits[:, left], digits[:, right] = np.divmod(columns, d)
+        final = [site for site in (left, right) if last_turns[site] == turn]
+        fits = (digits[:, final] == after[:, final][calls]).all(axis=1)
+        calls, digits, chances = calls[fits], digits[fits], chances[fits]
+        if not len(calls):
+            return -np.inf
+    totals = np.bincount(calls, chances, len(before))
+    return float(np.log(totals).sum()) if totals.all() else -np.inf

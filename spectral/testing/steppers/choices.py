@@ -1,0 +1,206 @@
+"""Whether the gates of a step choose with the right chances, and independently.
+
+Only the ends of a step are seen. So the configuration between its layers is drawn from its exact
+law given those ends. For a correct step, every gate's choice is then an independent trial.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from spectral.common.arrays import Booleans, Floats, Integers
+from spectral.model.gate import Gate, Layers
+from spectral.model.site import CHARGED, Digits
+from spectral.testing.bounds import log_odds, surprise
+from spectral.testing.values import show_apart
+
+
+class Counts(NamedTuple):
+    """Events of one kind, whose trials are independent, and the words for each."""
+
+    hits: Floats
+    trials: Floats
+    expected: Floats
+    describe: Callable[[int, str, str], str]
+    """From an event's index, the share that was seen and the right one."""
+
+    @property
+    def surprises(self) -> Floats:
+        return surprise(self.hits, self.trials, self.expected)
+
+    @property
+    def reach(self) -> float:
+        """The largest surprise, if each event's trials had all gone the likelier way."""
+        likelier = np.where(2 * self.expected > self.trials, self.trials, 0)
+        return float(surprise(likelier, self.trials, self.expected).max(initial=0))
+
+
+def draw_halfway(
+    before: Digits, after: Digits, layers: Layers, rng: np.random.Generator
+) -> tuple[Booleans, Digits]:
+    """Whether each move is possible, and a configuration between its layers if so."""
+    d, (count, sites) = layers.site.local_dim, before.shape
+    ends = (
+        (before, layers.within.matrix.reshape(-1, d, d)),
+        (after, layers.across.matrix.T.reshape(-1, d, d)),
+    )
+    # Each gate weighs the two halfway sites that it touches, so a move's chance is a trace.
+    factors = [ends[i % 2][1][_pairs(ends[i % 2][0], i, d)] for i in range(sites)]
+    products = factors.copy()
+    for i in reversed(range(sites - 1)):
+        products[i] = factors[i] @ products[i + 1]
+
+    def draw(weights: Floats) -> Integers:
+        sums = weights.cumsum(axis=1)
+        return np.asarray((sums < (1 - rng.random((count, 1))) * sums[:, -1:]).sum(axis=1))
+
+    calls, diagonal = np.arange(count), products[0].diagonal(axis1=1, axis2=2)
+    halfway = [draw(diagonal)]
+    for i in range(1, sites):
+        halfway.append(draw(factors[i - 1][calls, halfway[-1]] * products[i][calls, :, halfway[0]]))
+    return diagonal.any(axis=1), np.stack(halfway, axis=1).astype(np.int8)
+
+
+def judge_choices(
+    before: Digits, halfway: Digits, after: Digits, layers: Layers, alpha: Fraction
+) -> str | None:
+    """What is wrong, or None for a pass. A pass that would mean nothing raises `ValueError`."""
+    d, (calls, sites) = layers.site.local_dim, before.shape
+    stages = before, halfway, after
+    moves: dict[int, Floats] = {}
+    tosses: dict[int, Tosses] = {}
+    for bond in (*range(0, sites, 2), *range(1, sites, 2)):
+        if is_random(gate := layers[bond % 2]):
+            rows, columns = (_pairs(stages[bond % 2 + side], bond, d) for side in (0, 1))
+            moves[bond] = (
+                np.bincount(d * d * rows + columns, minlength=d**4).reshape(d * d, -1) * 1.0
+            )
+            tosses[bond] = _tosses(gate, rows, columns)
+    rates, wholes = [], []
+    for layer, name in enumerate(("within cells", "across cells")):
+        if bonds := [bond for bond in moves if bond % 2 == layer]:
+            who, table = f"The gates {name}", np.sum([moves[bond] for bond in bonds], axis=0)
+            wholes.append(_toss_counts(layers[layer], table, who))
+            rates.append(_move_counts(layers, layer, table, who))
+    for bond, table in moves.items():
+        rates.append(_move_counts(layers, bond % 2, table, f"The gates on {_name(bond, sites)}"))
+    links = list(_links(tosses, sites))
+    everything = [*wholes, *rates, *links]
+    threshold = log_odds(alpha, 2 * sum(len(counts.hits) for counts in everything))
+    worst = max(everything, key=lambda counts: counts.surprises.max())
+    if worst.surprises[event := int(worst.surprises.argmax())] > threshold:
+        shares = (float(part[event] / worst.trials[event]) for part in (worst.hits, worst.expected))
+        return worst.describe(event, *show_apart(next(shares), next(shares), 3))
+    reaches = [counts.reach for counts in wholes if counts.trials.any()] or [0.0]
+    if sites > 2:
+        reaches.append(max(counts.reach for counts in links))
+    if (reach := min(reaches)) <= threshold:
+        enough = f"about {2 * calls * threshold / reach:.0e} would do" if reach else "take far more"
+        raise ValueError(
+            f"samples = {calls} are too few, since gates that toss no coin, or one for all, could "
+            f"pass too: {enough}. Or test with a gate whose chances are further from 0 and 1"
+        )
+    return None
+
+
+def is_random(gate: Gate) -> bool:
+    return bool(_random_rows(gate).any())
+
+
+class Tosses(NamedTuple):
+    """One gate in every call. Heads is to leave the pair, or if it cannot, the likeliest move."""
+
+    is_tossed: Booleans
+    is_heads: Booleans
+    chances: Floats
+
+
+def _pairs(digits: Digits, bond: int, local_dim: int) -> Integers:
+    return local_dim * digits[:, bond].astype(np.int64) + digits[:, (bond + 1) % digits.shape[1]]
+
+
+def _name(bond: int, sites: int) -> str:
+    return f"({bond}, {(bond + 1) % sites})"
+
+
+def _random_rows(gate: Gate) -> Booleans:
+    return np.asarray(np.count_nonzero(gate.matrix, axis=1) > 1)
+
+
+def _heads(gate: Gate) -> Integers:
+    matrix = gate.matrix
+    return np.where(matrix.diagonal() > 0, np.arange(len(matrix)), matrix.argmax(axis=1))
+
+
+def _tosses(gate: Gate, rows: Integers, columns: Integers) -> Tosses:
+    heads = _heads(gate)[rows]
+    return Tosses(_random_rows(gate)[rows], columns == heads, gate.matrix[rows, heads])
+
+
+def _toss_counts(gate: Gate, table: Floats, who: str) -> Counts:
+    """All the choices of a layer together."""
+    rows = np.flatnonzero(_random_rows(gate))
+    heads, trials = _heads(gate)[rows], table[rows].sum(axis=1)
+    tails = trials - table[rows, heads], trials, trials * (1 - gate.matrix[rows, heads])
+    hits, total, expected = (part.sum(keepdims=True) for part in tails)
+    what = "change a pair" if np.array_equal(heads, rows) else "take their second way"
+
+    def describe(_: int, seen: str, right: str) -> str:
+        words = f"{who} {what} in {seen} of their {total[0]:.0f} choices, and should in {right}."
+        if gate.local_dim == CHARGED.local_dim and math.isclose(
+            _tunnelling(gate), expected[0] / total[0]
+        ):
+            return f"{words}\nLikely mistake: tunnelling is about {seen} instead of {right}."
+        return words
+
+    return Counts(hits, total, expected, describe)
+
+
+def _tunnelling(gate: Gate) -> float:
+    """Γ for the hard core, and NaN for any other gate."""
+    chance = min(float(gate.matrix[5, 7]), 1)  # From +- to -+.
+    return chance if np.allclose(gate.matrix, Gate.hard_core(chance).matrix, 0, 1e-15) else math.nan
+
+
+def _move_counts(layers: Layers, layer: int, table: Floats, who: str) -> Counts:
+    """Each move that is a matter of chance."""
+    gate, name = layers[layer], layers.site.pair_name
+    rows, columns = np.nonzero(gate.matrix * _random_rows(gate)[:, None])
+    trials = table.sum(axis=1)[rows]
+
+    def describe(event: int, seen: str, right: str) -> str:
+        return (
+            f"{who} turn {name(int(rows[event]))} into {name(int(columns[event]))} in {seen} of "
+            f"{trials[event]:.0f} cases, and should in {right}."
+        )
+
+    return Counts(table[rows, columns], trials, trials * gate.matrix[rows, columns], describe)
+
+
+def _links(tosses: dict[int, Tosses], sites: int) -> Iterator[Counts]:
+    """A gate's tails, after the heads and after the tails of one that does not act later."""
+
+    def link(earlier: int, later: int) -> Counts:
+        given, toss = tosses[earlier], tosses[later]
+        both = given.is_tossed & toss.is_tossed
+        parts = ~toss.is_heads[both], None, 1 - toss.chances[both]
+        hits, trials, expected = (np.bincount(given.is_heads[both], w, 2) * 1.0 for w in parts)
+
+        def describe(event: int, seen: str, right: str) -> str:
+            return (
+                f"The gates on {_name(earlier, sites)} and {_name(later, sites)} are not "
+                f"independent. In {trials[event]:.0f} calls in which the first made one choice, "
+                f"the second made one with the share {seen}, and should with {right}.\n"
+                "Likely mistake: gates share a coin (each gate of each layer needs a random "
+                "number of its own)."
+            )
+
+        return Counts(hits, trials, expected, describe)
+
+    return (link(earlier, later) for earlier, later in combinations(tosses, 2))

@@ -1,0 +1,163 @@
+"""False alarms and power in a quick form. benchmarks/validation.py has the full measurement."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import spectral
+from spectral import testing
+from tests.testing.simulators import runs, statistics, stepper
+
+HALF = {"rho": 0.5, "mu_left": -0.4, "mu_right": 0.4}
+SIDES = {"rho_left": 0.7, "rho_right": 0.4, "mu_left": -0.5, "mu_right": 0.3}
+GATE = spectral.Gate.hard_core(0.4)
+
+
+def failure(function, *arguments, **options):
+    try:
+        function(*arguments, **options)
+    except AssertionError as error:
+        return str(error)
+    return ""
+
+
+def junction(t, samples, seed, rho=(0.7, 0.4), **options):
+    return runs(t, samples, seed, rho=rho, mu_left=-0.5, mu_right=0.3, **options)
+
+
+def test_false_alarms_are_rarer_than_alpha():
+    alarms, terms = [], {"alpha": 0.2, "tunnelling": 0.4}
+    for seed in range(25):
+        x, q, _ = runs(3, 2000, seed, **HALF, tunnelling=0.4)
+        f, errors = statistics(q, batches=8)
+        _, joined, _ = junction(3, 2000, seed, tunnelling=0.4)
+        g, spread = statistics(joined)
+        exact = spectral.profile(x, 3, **HALF, tunnelling=0.4)
+        law, step = spectral.charge_transfer(3, **SIDES), stepper(0.4, seed)
+        results = [
+            failure(testing.assert_runs, q, x, 3, **HALF, **terms),
+            failure(testing.assert_profile, f, x, 3, **HALF, **errors, **terms),
+            failure(testing.assert_junction_profile, g, x, 3, **SIDES, **spread, **terms),
+            failure(testing.assert_means, f, exact, **errors, bounds=(-2, 2), alpha=0.2),
+            failure(testing.assert_distribution, junction(3, 300, seed)[2], law, alpha=0.2),
+            failure(testing.assert_stepper, step, gate=GATE, samples=900, rng=seed, alpha=0.2),
+        ]
+        alarms.append(list(map(bool, results)))
+    assert np.mean(alarms, axis=0).max() <= 0.2
+
+
+def test_pooling_catches_what_no_cell_shows():
+    x, q, _ = runs(30, 10**5, 1, **HALF | {"rho": 0.52})
+    f, errors = statistics(q)
+    testing.assert_profile(f, x, 30, **HALF, **errors)
+    message = failure(testing.assert_runs, q, x, 30, **HALF)
+    assert "width of the front" in message
+    assert "rho is about 0.5" in message
+
+
+def test_runs_get_all_the_checks_of_a_profile():
+    x, q, _ = runs(3, 5000, 1, **HALF)
+    assert "too large by a factor 2" in failure(testing.assert_runs, 2 * q, x, 3, **HALF)
+    with pytest.raises(ValueError, match="samples would do"):
+        testing.assert_runs(q[:20], x, 3, **HALF)
+    with pytest.raises(ValueError, match="off by 1 would pass"):
+        testing.assert_runs(q[:20], x, 3, rho=0.5, mu_left=0, mu_right=0)
+    q[7, 0] = 3
+    assert "runs[7] has the charge 3" in failure(testing.assert_runs, q, x, 3, **HALF)
+
+
+@pytest.mark.parametrize("batches", [None, 8])
+def test_a_wrong_tunnelling_is_fitted_and_told_from_a_density(batches):
+    x, q, _ = runs(6, 160_000, 1, **HALF, tunnelling=0.46)
+    f, errors = statistics(q, batches)
+    message = failure(testing.assert_profile, f, x, 6, **HALF, tunnelling=0.4, **errors)
+    assert all(w in message for w in ("tunnelling is about 0.4", "rho is about 0.4", "tell them"))
+    assert "one step" not in message
+
+
+@pytest.mark.parametrize("name", [*SIDES, "tunnelling"])
+def test_each_parameter_of_a_junction_is_fitted(name):
+    right, x = SIDES | {"tunnelling": 0.2}, np.arange(-7, 9)
+    wrong = round(right[name] + 0.03, 2)
+    f = spectral.junction_profile(x, 6, **right | {name: wrong})
+    message = failure(testing.assert_junction_profile, f, x, 6, **right)
+    assert f"{name} is about {wrong} instead of {right[name]}" in message
+
+
+def test_a_narrow_miss_shows_its_digits():
+    f = spectral.profile([0, 1], 3, **HALF) + np.array([0.02201, 0])
+    message = failure(testing.assert_profile, f, [0, 1], 3, **HALF, atol=0.022)
+    assert "off by 0.02201, and 0.022 is allowed" in message
+
+
+def test_means_of_another_gate():
+    gate, x = spectral.Gate.hard_core(0.3), np.arange(-2, 4)
+    left, right = (spectral.ProductState.from_density(0.5, mu) for mu in (-0.4, 0.4))
+    exact = spectral.cone.quench(x, 3, left=left, right=right, gate=gate)
+    for tunnelling in (0.3, 0.5):
+        f, errors = statistics(runs(3, 40_000, 1, **HALF, tunnelling=tunnelling)[1])
+        message = failure(testing.assert_means, f, exact, **errors, bounds=(-2, 2))
+        assert bool(message) == (tunnelling != 0.3)
+    for values in (exact, 0.1):
+        with pytest.raises(ValueError, match="samples would do"):
+            testing.assert_means(values, values, stderr=0.1, samples=100, bounds=(-2, 2))
+    with pytest.raises(ValueError, match="outside bounds"):
+        testing.assert_means(exact, exact, stderr=0, samples=100, bounds=(0, 1))
+
+
+def test_the_transported_charge_shows_a_shared_coin():
+    law = spectral.charge_transfer(8, **SIDES, tunnelling=0.4)
+    testing.assert_distribution(junction(8, 20_000, 1, tunnelling=0.4)[2], law)
+    draws = junction(8, 20_000, 1, tunnelling=0.4, shared_coin=True)[2]
+    assert "variance" in failure(testing.assert_distribution, draws, law)
+
+
+def test_any_law_serves():
+    law, draws = stats.poisson(1e6), np.random.default_rng(1).poisson(1e6, 5000)
+    with np.errstate(all="raise"):
+        testing.assert_distribution(draws, law)
+    assert "are even" in failure(testing.assert_distribution, draws // 2 * 2, law)
+    assert "chance 0" in failure(testing.assert_distribution, [*draws, -1], law)
+    with pytest.raises(ValueError, match="too few"):
+        testing.assert_distribution(draws[:5], law)
+    with pytest.raises(ValueError, match="sums to"):
+        testing.assert_distribution([1], SimpleNamespace(pmf=lambda j: 0.5 + 0 * j))
+
+
+@pytest.mark.parametrize(
+    ("step", "samples", "words"),
+    [
+        (stepper(0.44, 1), 20_000, "tunnelling is about 0.4"),
+        (stepper(0.4, 1, coin="layer"), 3000, "share a coin"),
+        (stepper(0.4, 1, coin="cell"), 3000, "share a coin"),
+        (stepper(0.4, 1, coin="step"), 3000, "share a coin"),
+        (stepper(0.4, 1, firsts=(1, 0)), 10**6, "other order"),
+        (stepper(1, 1), 3000, "pass through"),
+    ],
+)
+def test_mistakes_of_a_stochastic_step(step, samples, words):
+    assert words in failure(testing.assert_stepper, step, gate=GATE, samples=samples, rng=1)
+
+
+def test_too_few_calls_are_refused():
+    with pytest.raises(ValueError, match="too few"):
+        testing.assert_stepper(stepper(0.4, 1), gate=GATE, samples=50, rng=1)
+
+
+@pytest.mark.parametrize(("d", "is_random"), [(2, False), (2, True), (4, False), (16, True)])
+def test_pairs_of_gates_on_any_site(d, is_random):
+    rng = np.random.default_rng(d)
+
+    def gate(weight):
+        first, second = (np.eye(d * d)[rng.permutation(d * d)] for _ in "12")
+        return spectral.Gate(weight * first + (1 - weight) * second if is_random else first)
+
+    pair = gate(0.75), gate(0.5)
+    terms = {"gate": pair, "n": 4, "samples": 400, "rng": 1}
+    testing.assert_stepper(lambda s: spectral.evolve(s, gate=pair, rng=rng), **terms)
+    message = failure(
+        testing.assert_stepper, lambda s: spectral.evolve(s, gate=pair[::-1], rng=rng), **terms
+    )
+    assert "gates are exchanged" in message

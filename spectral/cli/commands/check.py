@@ -2,44 +2,48 @@
 
 from __future__ import annotations
 
+import math
+from functools import partial
+from typing import Any
+
 import click
 import numpy as np
 
 from spectral.cli import options
 from spectral.cli.main import FAILED_CHECK
 from spectral.cli.tables.decoding import read_file
-from spectral.cli.tables.reading import Table, read_table
+from spectral.cli.tables.reading.numerals import is_whole, value_of
+from spectral.cli.tables.reading.table import Table, read_table
 from spectral.common.arrays import Floats
-from spectral.common.scalars import show
-from spectral.model.parameters import times
-from spectral.testing.comparison import ALPHA, ATOL, Comparison, Quench, Tolerance
-from spectral.testing.evidence import is_coarse
-from spectral.testing.profile_slips import unresolved_slips
-from spectral.testing.profiles import judge
+from spectral.common.scalars import show, whole_number
+from spectral.model.parameters import scalar_time
+from spectral.testing.profiles import ALPHA, ATOL, judge_profile
+from spectral.testing.profiles.verdict import Verdict
+
+_LARGEST_CHARGE = 2  # Of a cell.
 
 
 @click.command("check")
 @click.argument("file", type=click.Path(dir_okay=False, allow_dash=True))
-@options.rho
+@options.number("--rho", help="The density of particles, from 0 to 1.")
+@options.number("--rho-left", help="With --rho-right, two densities in place of --rho.")
+@options.number("--rho-right", help="The density in the cells x ≥ 1.")
 @options.mu_left
 @options.mu_right
 @options.tunnelling
-@options.number("-t", help="The number of steps, if the table has no column t.")
+@options.number("-t", help="The number of steps, if the table does not give it.")
 @options.number("--samples", help="The number of runs that each value averages. Needs stderr.")
+@options.number("--batches", help="stderr comes from the means of so many batches of the samples.")
 @options.number("--atol", default=str(ATOL), help="How far a value may be off beyond its errors.")
 @options.number("--alpha", default=str(ALPHA), help="The chance that a correct simulation fails.")
-def command(
-    file: str,
-    rho: str,
-    mu_left: str,
-    mu_right: str,
-    tunnelling: str,
-    t: str | None,
-    samples: str | None,
-    atol: str,
-    alpha: str,
-) -> int | None:
-    """Compare a simulator's table with the exact profile, and name the likely slip.
+@options.number(
+    "--columns",
+    metavar="NAMES",
+    help="All columns in order, as in -,x,f, or some by header or number, as in x=site,f=3.",
+)
+@options.number("--skip", metavar="N", default="0", help="Ignore the first N lines of the file.")
+def command(file: str, t: str | None, columns: str | None, skip: str, **terms: str | None) -> int:
+    """Compare a simulator's table with the exact profile, and name the likely mistake.
 
     FILE, or - for standard input, has the columns x (the cell) and f (its mean charge), and may
     have t and stderr. Commas, semicolons, tabs or spaces divide them, or the file is JSON. Without
@@ -48,50 +52,100 @@ def command(
 
     The exit status is 0 if the table is right, 1 if it is wrong, and 2 if it cannot be judged.
     """
-    quench = Quench.read(rho, mu_left, mu_right, tunnelling)
-    tolerance = Tolerance.read(atol, alpha, samples)
-    steps = None if t is None else times(t)
-    table = read_table(read_file(file), has_stderr=samples is not None)
-    if "stderr" in table.values and samples is None:
-        raise ValueError("the column stderr needs --samples: give the number of runs averaged")
-    if "stderr" not in table.values and samples is not None:
-        raise ValueError("--samples needs a column stderr: add the standard error of each value")
-    data = Comparison(
-        quench,
-        tolerance,
-        table.values["x"],
-        _times_of_rows(table, steps),
-        table.values["f"],
-        table.values.get("stderr"),
-        table.rounding["f"],
-        table.rounding.get("stderr", 0.0),
+    given = [name for name in ("rho", "rho_left", "rho_right") if terms[name] is not None]
+    if given not in (["rho"], ["rho_left", "rho_right"]):
+        raise ValueError(
+            "the density is missing or given twice: pass --rho, or both --rho-left and --rho-right"
+        )
+    if terms["batches"] is not None and terms["samples"] is None:
+        raise ValueError("--batches needs --samples: give the number of runs in all batches")
+    steps = None if t is None else scalar_time(t)
+    skipped = whole_number(skip, "--skip", minimum=0)
+    has_stderr = terms["samples"] is not None
+    table = read_table(read_file(file), columns=columns, skip=skipped, has_stderr=has_stderr)
+    _check_stderr(table, terms["samples"], terms["batches"])
+
+    judge = partial(_judge, table, _times(table, steps), terms)
+    verdict = judge(slice(None))
+    if not verdict.passed and table.first_may_be_header and judge(slice(1, None)).passed:
+        line = table.lines[0]
+        raise ValueError(
+            f"line {line} is the only wrong row, and may just count the columns or the rows: "
+            f"pass --skip {line} if it is no row of data"
+        )
+    print(verdict.text, *_remarks(table, steps, verdict), sep="\n")
+    return 0 if verdict.passed else FAILED_CHECK
+
+
+def _check_stderr(table: Table, samples: str | None, batches: str | None) -> None:
+    stderr = table.values.get("stderr")
+    if stderr is None and samples is not None:
+        remedy = "add the standard error of each value"
+        if table.ignored:
+            remedy += f", or name its column, as in --columns stderr={table.ignored[-1]}"
+        raise ValueError(f"--samples needs a column stderr: {remedy}")
+    if stderr is None:
+        return
+    if samples is None:
+        raise ValueError(
+            "the column stderr needs --samples: give the number of runs averaged, or leave the "
+            "column out with --columns"
+        )
+    name = "samples" if batches is None else "batches"
+    count = whole_number(batches or samples, name, minimum=2, maximum=10**18)
+    largest = _LARGEST_CHARGE / math.sqrt(count - 1)
+    table.refuse(
+        "stderr",
+        stderr - table.rounding["stderr"] > largest * (1 + 1e-6),
+        f"is more than the {largest:.3g} that a cell's charge can have from {count} {name}: "
+        f"divide a standard deviation by √{count}, or check --{name} and --columns",
     )
-    failure = judge(data)
-    print(_describe_pass(data) if failure is None else f"FAILED: {failure}")
-    print(f"Read {', '.join(table.values)} from lines {table.lines[0]} to {table.lines[-1]}.")
-    return None if failure is None else FAILED_CHECK
 
 
-def _times_of_rows(table: Table, steps: Floats | None) -> Floats:
+def _times(table: Table, steps: int | None) -> Floats:
     column = table.values.get("t")
-    if column is None:
+    if column is not None:
+        if steps is not None:
+            rule = "leave -t out, and every row is judged at its own t"
+            table.refuse("t", column != steps, f"contradicts -t {show(steps)}: {rule}")
+        return column
+    if steps is None:
+        if table.caption is None or not is_whole(table.caption.time):
+            raise ValueError(
+                "the table has no column t: give the number of steps with -t, or say which "
+                "column it is with --columns"
+            )
+        steps = scalar_time(table.caption.time)
+    return np.full(table.lines.shape, float(steps))
+
+
+def _judge(table: Table, t: Floats, terms: dict[str, Any], rows: slice) -> Verdict:
+    values = {name: column[rows] for name, column in table.values.items()}
+    rounding = {name: column[rows] for name, column in table.rounding.items()}
+    return judge_profile(
+        values["f"],
+        values["x"],
+        t[rows],
+        stderr=values.get("stderr"),
+        rounding=rounding["f"],
+        stderr_rounding=rounding.get("stderr", 0.0),
+        **terms,
+    )
+
+
+def _remarks(table: Table, steps: int | None, verdict: Verdict) -> list[str]:
+    """How the file was read, and after a failure what in it could be to blame."""
+    remarks = list(table.notes)
+    if (caption := table.caption) is not None:
         if steps is None:
-            raise ValueError("the table has no column t: give the number of steps with -t")
-        return np.full(table.lines.shape, steps)
-    if steps is not None:
-        rule = f"contradicts -t {show(steps)}: leave -t out, and every row is judged at its own t"
-        table.refuse("t", column != steps, rule)
-    return column
-
-
-def _describe_pass(data: Comparison) -> str:
-    worst = np.argmax(data.distance)
-    lines = [
-        f"PASSED: {data.x.size} of {data.x.size} values agree with the exact profile.",
-        f"The largest difference is {data.distance[worst]:.2g}, "
-        f"where {data.allowed[worst]:.2g} is allowed.",
-    ]
-    if is_coarse(data):
-        lines.append("The values agree only to the few digits that they have: print more.")
-    lines += [f"Too coarse to rule out this slip: {slip}." for slip in unresolved_slips(data)]
-    return "\n".join(lines)
+            remarks.append(f"The time t = {caption.time} is taken from line {caption.line}.")
+        elif not verdict.passed and value_of(caption.time) != steps:
+            remarks.append(f"Line {caption.line} states the time {caption.time}, and -t {steps}.")
+    if not verdict.passed and (line := table.first_repeat()):
+        remarks.append(
+            f"A cell comes again on line {line}. If that is at another time, put a line such as "
+            "# t = 3 above each block, or say which column is t with --columns."
+        )
+    first, last = table.lines[0], table.lines[-1]
+    where = f"line {first} on" if first == last else f"lines {first} to {last}"
+    return [*remarks, f"Read {', '.join(table.values)} from {where}."]

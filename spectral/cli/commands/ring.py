@@ -13,9 +13,9 @@ from spectral.cli.files import new_figure, replacing, save_figure
 from spectral.cli.tables.writing import Columns, write_table
 from spectral.common.memory import MAX_BYTES
 from spectral.model.gate import Gate
+from spectral.model.state_space import read_sites
 from spectral.ring.cycles.counts import cycle_counts
 from spectral.ring.cycles.eigenvalues import Spectrum, spectrum_of_cycles
-from spectral.ring.sizes import read_sites
 from spectral.ring.step.matrices import propagator
 
 _BYTES_A_ROW = 800  # Of the table, beside a count of up to n/2 digits that is held twice.

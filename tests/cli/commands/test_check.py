@@ -33,10 +33,10 @@ def test_a_pass_says_what_was_read(check):
     assert run.out.endswith("is allowed.\nRead x, f from lines 2 to 27.\n")
 
 
-def test_a_failure_names_the_slip(check):
+def test_a_failure_names_the_mistake(check):
     run = check(table(F / 2, "%.6f"))
     assert (run.status, run.err) == (1, "")
-    assert "Likely slip: charge per site" in run.out
+    assert "Likely mistake: charge per site" in run.out
 
 
 def test_standard_input(cli, monkeypatch):
@@ -101,7 +101,7 @@ def test_statistics(check):
 def test_a_pass_admits_what_it_cannot_rule_out(check):
     run = check(table(F, end=" 0.0150"), "-t 10 --samples 3000")
     assert run.status == 0
-    assert run.out.count("rule out this slip: the wall is one cell off.") == 1
+    assert run.out.count("rule out this mistake: the wall is one cell off.") == 1
     assert "mirrored" not in run.out
 
 
@@ -179,3 +179,66 @@ def test_a_pass_admits_that_it_cannot_see_one_step_or_a_tenth_of_the_density(cli
     assert "one step too many" in report
     assert "10% off" in report
     assert "mirrored" not in report
+
+
+def test_blocks_are_judged_at_their_own_times(check):
+    early = table(spectral.profile(X, 4, **QUENCH))
+    text = f"# t = 4\n{early}\n# t = 10\n{table(F)}"
+    assert "52 of 52 values agree" in check(text, "").out
+    assert "line 2: t = 4 contradicts -t 10" in check(text).refusal
+    assert "A cell comes again on line 28" in check(f"{early}\n{table(F)}").out
+
+
+def test_one_stated_time_yields_to_the_option(check):
+    assert "t = 10 is taken from line 1" in check(f"# t = 10\n{table(F)}", "").out
+    assert check(f"# t = 20\n{table(F)}").status == 0
+    assert "Line 1 states the time 10" in check(f"# t = 10\n{table(F)}", "-t 20").out
+
+
+@pytest.mark.parametrize("first", ["0 1", "0.0 1.0", "13 2", "10 13"])
+def test_a_first_line_that_counts_is_no_failure(check, first):
+    text = f"{first}\n{table(F[X > 0], x=X[X > 0])}"
+    assert "--skip 1" in check(text).refusal
+    assert check(text, "-t 10 --skip 1").status == 0
+    assert check(text, "-t 20").status == 1
+
+
+def test_a_column_of_errors_by_another_name(check):
+    text = "x f sigma\n" + table(F, end=" 0.00200")
+    assert "--columns stderr=sigma" in check(text, "-t 10 --samples 1e5").refusal
+    assert check(text, "-t 10 --samples 1e5 --columns stderr=sigma").status == 0
+
+
+def test_an_error_that_no_charge_can_have_is_refused(check):
+    text = table(F, end=" 0.00200") + "0 1.5 0.90000\n"
+    assert "line 27: stderr = 0.9 is more than" in check(text, "-t 10 --samples 1e5").refusal
+
+
+def test_batches(check):
+    means = F + 0.002 * np.random.default_rng(0).normal(size=(10, X.size))
+    errors = means.std(axis=0, ddof=1) / np.sqrt(10)
+    flags = "-t 10 --samples 1e6 --batches 10"
+    for factor, status in [(1, 0), (0.5, 1)]:
+        rows = np.column_stack([X, factor * means.mean(axis=0), errors])
+        text = "".join(f"{x} {f} {error}\n" for x, f, error in rows)
+        assert check(text, flags).status == status
+    assert "needs --samples" in check(text, "-t 10 --batches 10").refusal
+
+
+@pytest.mark.parametrize("tunnelling", [0, 0.25])
+def test_two_densities(check, tunnelling):
+    sides = {"rho_left": 0.6, "rho_right": 0.3, "mu_left": 0.4, "mu_right": -0.2}
+    text = table(spectral.junction_profile(X, 10, **sides, tunnelling=tunnelling))
+    quench = f"--mu-left 0.4 --mu-right -0.2 --tunnelling {tunnelling} --rho-left 0.6"
+    assert check(text, quench=f"{quench} --rho-right 0.3").status == 0
+    assert check(text, quench=f"{quench} --rho-right 0.31").status == 1
+    assert "both --rho-left and --rho-right" in check(text, quench=quench).refusal
+
+
+@pytest.mark.parametrize("route", ["", "--exact", "--samples 20000 --seed 1"])
+def test_the_output_of_profile_passes_with_two_densities(cli, route):
+    quench = "--rho-left 0.6 --rho-right 0.3 --mu-left 0.4 --mu-right -0.2"
+    assert cli(f"profile {quench} -t 3 -t 20 {route} --output out").status == 0
+    samples = "--samples 20000" if "--samples" in route else ""
+    run = cli(f"check out {quench} {samples}")
+    assert run.status == 0, run

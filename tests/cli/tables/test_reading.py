@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from spectral.cli.tables import decoding, json_rows, text_rows
-from spectral.cli.tables.reading import read_table
+from spectral.cli.tables import decoding
+from spectral.cli.tables.reading.table import read_table
 
 NO_NUMBERS = [
     "NaN",
@@ -104,7 +104,7 @@ def test_very_long_numbers():
         ("0 nan\n1 0.5\n", 1, "not a finite number"),
         ("nan nan\n1 0.5\n", 1, "not a finite number"),
         ("0 oops\n1 0.5\n", 1, "not a finite number"),
-        ("-9-0.400\n1 0.500\n", 1, "a title or a row"),
+        ("-9-0.4.0\n1 0.500\n", 1, "a title or a row"),
         ("oops 0.5\n1 0.5\n", 1, "a title or a row"),
         ("0 went quite wrong\n1 0.5\n", 1, "a title or a row"),
         ("0,0.5,a\nx,f,run\n1,0.5,a\n", 1, "a title or a row"),
@@ -116,10 +116,10 @@ def test_very_long_numbers():
         ("# x f stderr\n0 0.5\n", 2, "too short"),
         ("x,f\n0,0,5\n", 2, "too long"),
         ("x f\n0 0.5\nAll done now\n", 3, "start it with #"),
-        ("x f\nunits units\n0 0.5\n", 2, "not a finite number"),
+        ("x f\n0 0.5\nunits units\n", 3, "not a finite number"),
         ("5 0 0.5\n", 1, "3 columns without a header are ambiguous"),
         ("y,f\n0,0.5\n", 1, "no column x"),
-        ("x,f(t=1),f(t=2)\n0,0.5,0.5\n", 2, "more than one column could be f"),
+        ("x,f(a),f(b)\n0,0.5,0.5\n", 1, "more than one column could be f"),
         ("t;x;f\n1.000;0;0,5\n", 2, "t = '1.000' and f = '0,5' are ambiguous"),
         ("0.5 0\n", 1, "x = 0.5 is not a whole number"),
         ("t x f\n-1 0 0.5\n", 2, "t = -1 is out of range"),
@@ -133,7 +133,7 @@ def test_very_long_numbers():
         ('[{"x": 0, "f": 1},\n[1, 2]]', 2, "neither a row"),
         ('[{"x": 0, "f": 1},\n', 2, "neither a row"),
         ('[{"x": 0, "f": 1},\n{"x": 1, "f"', 2, "JSON is broken"),
-        ('{"x": [0], "f": [1]}', 1, "not a finite number"),
+        ('{"x": 0, "f": [1]}', 1, "not a finite number"),
         pytest.param('{"x": ' + "[" * 10**5, 1, "JSON is", id="deep"),
     ],
     ids=lambda value: repr(value)[:40],
@@ -157,18 +157,23 @@ def test_binary_files_are_named():
 
 
 @pytest.mark.parametrize(
-    ("module", "limit", "content"),
+    ("piece", "count"),
     [
-        (text_rows, "MAX_LINES", "0 0.5\n" * 4),
-        (text_rows, "MAX_COLUMNS", "0 1 2 3\n"),
-        (text_rows, "MAX_LINE_LENGTH", "0 0.5\n"),
-        (json_rows, "MAX_LINES", '{"x": 0, "f": 1}\n' * 4),
+        ("\n", 4 * 10**6 + 1),
+        ("0" * 1000, 10**4 + 1),
+        ("0 " * 1001 + "\n", 30),
+        ('{"x":', 4 * 10**6 + 1),
     ],
+    ids=["lines", "characters", "columns", "objects"],
 )
-def test_limits(module, limit, content, monkeypatch):
-    monkeypatch.setattr(module, limit, 3)
+def test_limits(piece, count):
     with pytest.raises(ValueError, match="past the limit"):
-        read(content)
+        read(piece * count)
+
+
+def test_a_file_that_is_too_large_is_refused():
+    with pytest.raises(ValueError, match="past the limit"):
+        decoding.read_text(io.BytesIO(b"0 0.5"), max_bytes=4)
 
 
 @pytest.mark.parametrize(

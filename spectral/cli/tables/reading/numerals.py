@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from array import array
+from contextlib import suppress
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 
 import numpy as np
@@ -21,6 +22,11 @@ _NUMERAL = re.compile(
 )
 _FRACTION = re.compile(r"([+-]?\d++)/(\d++)", re.ASCII)
 _NOT_FINITE = re.compile(r"[+-]?(?:nan|inf|infinity|na|#?n/a|null|none|\*+)", re.IGNORECASE)
+_PART = r"[\d.]++(?:[Ee][+-]?\d++)?"
+_COMPLEX = re.compile(rf"\(?(?P<real>[+-]?{_PART}) ?[+-] ?-?(?P<imaginary>{_PART})(?:[ij]|im)\)?")
+_NUMPY_SCALAR = re.compile(r"(?:np|numpy)\.(?:float|u?int)\d++\((.*)\)")
+_PRECISION_MARK = re.compile(r"(?<=[\d.])``?[\d.]*+")  # Mathematica writes 0.25`16.
+_ROUNDING_ERROR = 1e-12
 _LONG_DIVISION = Context(prec=30, Emin=MIN_EMIN, Emax=MAX_EMAX)
 _USUAL_DIGITS = 6
 _PLAIN, _SCIENTIFIC, _EXACT = range(3)  # The styles 0.25, 2.5e-1 and 1/4.
@@ -28,12 +34,37 @@ _PLAIN, _SCIENTIFIC, _EXACT = range(3)  # The styles 0.25, 2.5e-1 and 1/4.
 
 def is_numeral(text: str) -> bool:
     """Whether the text is written as a finite number."""
-    return bool(_NUMERAL.fullmatch(text) or _FRACTION.fullmatch(text))
+    return bool(_FRACTION.fullmatch(text) or _match_decimal(text))
+
+
+def value_of(text: str) -> float:
+    """The number that the text is written as, or NaN."""
+    column = Column("", {})
+    with suppress(ValueError):
+        column.add(text)
+        return float(column.values()[0])
+    return math.nan
+
+
+def is_whole(text: str) -> bool:
+    return value_of(text).is_integer()
 
 
 def stands_for_number(text: str) -> bool:
     """Whether the text is a number, or what programs print in place of one."""
-    return is_numeral(text) or bool(_NOT_FINITE.fullmatch(text))
+    return is_numeral(text) or bool(_NOT_FINITE.fullmatch(text) or _COMPLEX.fullmatch(text))
+
+
+def _match_decimal(text: str) -> re.Match[str] | None:
+    """The decimal in the text, which may be dressed as a NumPy scalar or a complex number."""
+    if match := _NUMERAL.fullmatch(text):
+        return match
+    if scalar := _NUMPY_SCALAR.fullmatch(text):
+        return _NUMERAL.fullmatch(scalar[1])
+    if parts := _COMPLEX.fullmatch(text):  # A Fourier transform leaves a trace of i.
+        is_real = abs(value_of(parts["imaginary"])) <= _ROUNDING_ERROR
+        return _NUMERAL.fullmatch(parts["real"]) if is_real else None
+    return _NUMERAL.fullmatch(_PRECISION_MARK.sub("", text, count=1))
 
 
 class Column:
@@ -50,7 +81,7 @@ class Column:
         self._place = [0, 0, 0]
 
     def add(self, text: str) -> None:
-        if match := _NUMERAL.fullmatch(text):
+        if match := _match_decimal(text):
             value, style = self._read_decimal(text, *match.groups(""))
         elif (match := _FRACTION.fullmatch(text)) and (denominator := Decimal(match[2])):
             # An int of many thousand digits is refused by Python, and slow to build.
@@ -58,6 +89,8 @@ class Column:
         else:
             value, style = math.nan, _EXACT
         if not math.isfinite(value):
+            if _COMPLEX.fullmatch(text):
+                raise ValueError(f"{self.name} = {show(text)} is complex: save real numbers")
             problem = f"= {show(text)} is not a finite number" if text else "is empty"
             raise ValueError(f"{self.name} {problem}: mend the row, or start it with #")
         self._values.append(value)

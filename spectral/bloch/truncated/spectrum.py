@@ -5,28 +5,13 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
-from spectral.bloch.truncated import strings
-from spectral.bloch.truncated.step import CACHED_ENTRIES, WORK_VECTORS, StringStep, Vectors
+from spectral.bloch.truncated.precise_step import more_digits
+from spectral.bloch.truncated.step import CACHED_ENTRIES, StringStep, Vectors
 from spectral.common.arrays import Complexes, Floats, Integers
-from spectral.common.memory import check_memory
 from spectral.numerics import solvers
 from spectral.numerics.solvers.budget import Operator
 from spectral.numerics.solvers.clusters import Wanted
 from spectral.numerics.solvers.linear import CONSERVED as CONSERVED
-
-
-def reserve(support: int, vectors: int, max_bytes: object, job: str) -> None:
-    """Refuse a job that needs more complex vectors than fit."""
-    size = strings.dimension(support)
-    what = f"{job} at support = {support}, of dimension 4·3^{support - 1},"
-    check_memory(vectors * size * 16, max_bytes, what, "use a smaller support")
-
-
-def eigenvalues(
-    step: StringStep, k: float, wanted: Wanted, count: int, max_bytes: int
-) -> Complexes:
-    """`resonances` by its old name."""
-    return resonances(step, k, count, max_bytes, wanted=wanted)
 
 
 def resonances(
@@ -34,7 +19,9 @@ def resonances(
 ) -> Complexes:
     """The leading eigenvalues of M(k). The arguments are those of `leading_eigenvalues`."""
     operator = as_operator(step.at(k) if k else step)
-    return solvers.leading_eigenvalues(operator, count, budget(step, max_bytes), wanted=wanted)
+    return solvers.leading_eigenvalues(
+        operator, count, budget(step, max_bytes), wanted=wanted, more_digits=more_digits(step, k)
+    )
 
 
 def fixed_vectors(step: StringStep, max_bytes: int) -> Floats:
@@ -54,8 +41,8 @@ def as_operator(step: StringStep) -> Operator:
 
 def budget(step: StringStep, max_bytes: int) -> solvers.Budget:
     """What the solvers may use for this step, and how their errors name it."""
-    subject = f"support = {step.support} (dimension {step.dimension})"
-    product_bytes = WORK_VECTORS * step.dimension * np.dtype(np.complex128).itemsize
+    subject = f"support = {step.support}, of dimension {step.dimension},"
+    product_bytes = step.work_vectors * step.dimension * np.dtype(np.complex128).itemsize
     return solvers.Budget(max_bytes, subject, "use a smaller support", product_bytes)
 
 

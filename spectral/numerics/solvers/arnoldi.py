@@ -20,8 +20,11 @@ from spectral.numerics.solvers.budget import Operator
 from spectral.numerics.solvers.clusters import (
     AGREEMENT,
     STEADY,
+    TIED,
+    Unconverged,
     Wanted,
     distances,
+    leading,
     merge_clusters,
     ranked,
     round_to_zero,
@@ -47,42 +50,44 @@ def vectors_needed(count: int) -> int:
     return bases + _krylov_size(size, 1) + 3 * size
 
 
-def leading_by_arnoldi(step: Operator, wanted: Wanted, count: int) -> Complexes:
-    """The wanted eigenvalues, which are at most about `count`, ranked, or a `LinAlgError`."""
-    search, witness = _Search(step, count, seed=1), _Search(step, count, seed=2)
+def leading_by_arnoldi(operator: Operator, wanted: Wanted, count: int) -> Complexes:
+    """The wanted eigenvalues, which are at most about `count`, ranked, or `Unconverged`."""
+    search, witness = _Search(operator, count, seed=1), _Search(operator, count, seed=2)
     search.deepen()
     for _ in range(MAX_ATTEMPTS):
         witness.deepen()
         while not (search.has_passed(wanted) or search.contains(witness, wanted)):
             search.deepen()
         search.put_one_first(wanted)
-        values = ranked(merge_clusters(search.values, witness.values))
-        values = values[: wanted(values)]
-        # The norm is at most 1, so on the unit circle a small residual is proof enough.
-        inside = values[abs(values) < 1 - 10 * RESIDUAL]
-        if np.all(distances(inside, merge_clusters(witness.values, search.values)) <= AGREEMENT):
+        values = leading(merge_clusters(search.values, witness.values), wanted)
+        others = merge_clusters(witness.values, search.values)
+        # Of many values with the last modulus, the searches may have found different ones.
+        rim = abs(values[-1])
+        tied = (abs(abs(values) - rim) <= STEADY) & np.any(abs(abs(others) - rim) <= TIED)
+        if np.all(distances(values[~tied], others) <= AGREEMENT):
             return round_to_zero(values)
         if len(search.values) <= len(witness.values):
             search.deepen()  # It may hold only a part of a Jordan block.
-    raise _not_converged("two searches disagree, as they do at a large Jordan block")
+    raise Unconverged("two searches disagree, as they do at a large Jordan block")
 
 
 class _Search:
     """An invariant subspace that grows from the rim of the spectrum inwards."""
 
-    def __init__(self, step: Operator, count: int, *, seed: int) -> None:
-        self.step = step
-        self.product = (
-            step.matvec
-            if step.dtype == complex
-            else lambda v: step.matvec(v.real) + 1j * step.matvec(v.imag)
-        )
+    def __init__(self, operator: Operator, count: int, *, seed: int) -> None:
+        self.operator = operator
         self.count = count
         self.rng = np.random.default_rng(seed)
-        self.basis = np.empty((0, step.shape[0]), np.complex128)  # Orthonormal rows.
-        self.diagonal = np.empty(0, np.complex128)  # Of the step, which is triangular on them.
+        self.basis = np.empty((0, operator.shape[0]), np.complex128)  # Orthonormal rows.
+        self.diagonal = np.empty(0, np.complex128)  # Of the operator, which is triangular on them.
         self.values = self.diagonal  # Ranked.
         self.beyond = np.inf + 0j  # The leading eigenvalue outside the last basis but one.
+
+    def product(self, vector: Complexes) -> Complexes:
+        matvec = self.operator.matvec
+        if np.issubdtype(self.operator.dtype, np.complexfloating):
+            return np.asarray(matvec(vector))
+        return np.asarray(matvec(vector.real) + 1j * matvec(vector.imag))
 
     def has_passed(self, wanted: Wanted) -> bool:
         """Whether the last round found nothing that ranks before a wanted eigenvalue."""
@@ -90,6 +95,8 @@ class _Search:
         if needed > len(self.values) or np.isinf(self.beyond):
             return False
         last = self.values[needed - 1]
+        if 2 * len(self.basis) >= _capacity(self.count):  # Too many are tied to rank them all.
+            return bool(abs(self.beyond) <= abs(last) + STEADY)
         return bool(abs(ranked(np.array([last, self.beyond]))[0] - last) <= STEADY)
 
     def contains(self, other: _Search, wanted: Wanted) -> bool:
@@ -114,21 +121,21 @@ class _Search:
         """Let the eigenvalue 1 come first, where the unit circle has more than are wanted."""
         while wanted(self.values) <= len(self.values):
             last = self.values[wanted(self.values) - 1]
-            if abs(last) < 1 - STEADY or abs(last - 1) <= STEADY:
+            if abs(abs(last) - 1) > STEADY or abs(last - 1) <= STEADY:
                 return
             if abs(self._add(lambda vector: (vector + self.product(vector)) / 2) - 1) > STEADY:
                 return
 
     def _add(self, function: Callable[[Complexes], Complexes]) -> complex:
-        """Add the vectors that lead for a function of the step, and give the first eigenvalue."""
+        """Add the vectors that lead for a function of the operator, and give the first eigenvalue."""
         if len(self.basis) >= _capacity(self.count):
-            raise _not_converged(f"{len(self.basis)} eigenvalues were not enough to rank them")
+            raise Unconverged(f"{len(self.basis)} eigenvalues were not enough to rank them")
         for power in _POWERS:
             if len(found := self._accept(self._eigenvectors(function, power))):
                 self.diagonal = np.append(self.diagonal, found)
                 self.values = ranked(self.diagonal)
                 return complex(ranked(found)[0])
-        raise _not_converged(f"ARPACK found no eigenvector with a residual under {RESIDUAL}")
+        raise Unconverged(f"ARPACK found no eigenvector with a residual under {RESIDUAL}")
 
     def _outside(self, vector: Complexes) -> Complexes:
         if not len(self.basis):
@@ -139,12 +146,14 @@ class _Search:
         return outside
 
     def _random_vector(self) -> Complexes:
-        return self._outside(self.rng.standard_normal(2 * self.step.shape[0]).view(np.complex128))
+        return self._outside(
+            self.rng.standard_normal(2 * self.operator.shape[0]).view(np.complex128)
+        )
 
     def _rest_is_nilpotent(self) -> bool:
-        """Whether a random vector dies exactly, as it does if every string outgrows the support."""
+        """Whether a random vector dies exactly, as it does if all that is left only shifts."""
         vector = self._random_vector()
-        for _ in range(2 * self.step.shape[0].bit_length()):
+        for _ in range(3 * self.operator.shape[0].bit_length()):
             vector = self._outside(self.product(vector))
             if not vector.any():
                 return True
@@ -164,7 +173,7 @@ class _Search:
         seed: dict[str, Any] = {"rng": self.rng} if takes_rng else {}
         try:
             values, vectors = linalg.eigs(
-                linalg.LinearOperator((self.step.shape[0],) * 2, powered, dtype=np.complex128),
+                linalg.LinearOperator((self.operator.shape[0],) * 2, powered, dtype=np.complex128),
                 size,
                 v0=self._random_vector(),
                 ncv=_krylov_size(size, power),
@@ -203,10 +212,3 @@ def _krylov_size(size: int, power: int) -> int:
 
 def _capacity(count: int) -> int:
     return 3 * count + SPARE_VALUES
-
-
-def _not_converged(reason: str) -> np.linalg.LinAlgError:
-    return np.linalg.LinAlgError(
-        f"the eigenvalues have not converged, since {reason}: ask for fewer, or use a support "
-        "that is small enough for the dense solver"
-    )

@@ -1,4 +1,4 @@
-"""The leading eigenvalues of dense matrices that are not normal, and often defective.
+"""Ranking eigenvalues, and telling from two computations which of them can be believed.
 
 Rounding scatters an eigenvalue with a Jordan block of size m over a ring of radius ε^(1/m), which
 is 1e-4 for m = 4, and no residual shows it. A second computation with other rounding errors does.
@@ -24,6 +24,18 @@ AGREEMENT = 3e-8
 """How far the two computations may differ in the end."""
 RING = 1e-12
 """How nearly the powers of a ring's points about their mean must sum to 0."""
+ROUNDING = 2e-14
+"""Sums under this are never taken for more than rounding, even where two computations agree."""
+TIED = 1e-12
+"""Two computations find moduli this close only if they are right."""
+
+
+class Unconverged(np.linalg.LinAlgError):
+    """The wanted eigenvalues are in doubt, except for the first `sound` of them."""
+
+    def __init__(self, reason: str, sound: int = 0) -> None:
+        super().__init__(f"the eigenvalues have not converged, since {reason}")
+        self.sound = sound
 
 
 def ranked(values: Complexes) -> Complexes:
@@ -34,6 +46,31 @@ def ranked(values: Complexes) -> Complexes:
         keys = part(values)
         places[1:] += (keys[:-1] - keys[1:] > STEADY).cumsum()
     return values[np.lexsort((-values.imag, places))]
+
+
+def leading(values: Complexes, wanted: Wanted) -> Complexes:
+    """The wanted values, ranked."""
+    values = ranked(values)
+    return values[: wanted(values)]
+
+
+def agreed(
+    first: Complexes, second: Complexes, wanted: Wanted, tolerance: float
+) -> Complexes | None:
+    """The wanted values of one computation, or None unless the other has them too."""
+    values = leading(first, wanted)
+    return round_to_zero(values) if _errors(values, second).max() <= tolerance else None
+
+
+def agreed_as_clusters(first: Complexes, second: Complexes, wanted: Wanted) -> Complexes | None:
+    """The same, with each ring that rounding has scattered given as its mean."""
+    return agreed(merge_clusters(first, second), merge_clusters(second, first), wanted, AGREEMENT)
+
+
+def count_agreed(first: Complexes, second: Complexes) -> int:
+    """How many leading values `agreed_as_clusters` would give."""
+    errors = _errors(ranked(merge_clusters(first, second)), merge_clusters(second, first))
+    return int(np.cumprod(errors <= AGREEMENT).sum())
 
 
 def merge_clusters(values: Complexes, others: Complexes) -> Complexes:
@@ -48,7 +85,7 @@ def merge_clusters(values: Complexes, others: Complexes) -> Complexes:
     while groups:
         group = groups.pop()
         members = scattered[group.pre_order()]
-        if _is_one_eigenvalue(values[members]):
+        if _is_one_eigenvalue(values[members], others):
             values[members] = values[members].mean()
         else:
             groups += [part for part in (group.left, group.right) if part is not None]
@@ -66,12 +103,21 @@ def round_to_zero(values: Complexes) -> Complexes:
     return np.where(abs(parts) < 1e-13, 0.0, parts).view(np.complex128)
 
 
-def _is_one_eigenvalue(points: Complexes) -> bool:
+def _errors(values: Complexes, others: Complexes) -> Floats:
+    """How far leading values are from the others, whose moduli tell if a copy is missing."""
+    moduli = np.sort(abs(others))[::-1][: len(values)]
+    return np.maximum(distances(values, others), abs(abs(values) - moduli))
+
+
+def _is_one_eigenvalue(points: Complexes, others: Complexes) -> bool:
     """Whether the points are the roots of (z − mean)^m, but for rounding in its coefficients."""
-    offsets = points - points.mean()
-    powers = offsets
-    for _ in points[1:]:
+    mean = points.mean()
+    offsets = powers = points - mean
+    twins = others[np.argsort(abs(others - mean))[: len(points)]] - mean
+    for exponent in range(2, len(points) + 1):
         powers = powers * offsets
-        if abs(powers.sum()) > RING:
+        size = abs(powers.sum())
+        # A sum that the other computation repeats is no rounding error, however small it is.
+        if size > RING or size > max(ROUNDING, 10 * abs(powers.sum() - np.sum(twins**exponent))):
             return False
     return True

@@ -7,22 +7,42 @@ import numpy as np
 from spectral.common.arrays import Complexes
 from spectral.numerics.solvers.budget import Array
 from spectral.numerics.solvers.clusters import (
-    AGREEMENT,
     STEADY,
+    Unconverged,
     Wanted,
-    distances,
-    merge_clusters,
-    ranked,
-    round_to_zero,
+    agreed,
+    agreed_as_clusters,
+    count_agreed,
 )
+from spectral.numerics.solvers.more_digits import MoreDigits, resolved_eigenvalues
 
 NUDGE = 4e-15
 """The norm of the perturbation that gives a second computation other rounding errors."""
 
 
-def dense_eigenvalues(matrix: Array, wanted: Wanted = len) -> Complexes:
-    """The wanted eigenvalues of a matrix of norm at most 1, ranked, or a `LinAlgError`."""
-    return confirmed_eigenvalues(matrix, two_spectra(matrix), wanted)
+def dense_eigenvalues(
+    matrix: Array,
+    wanted: Wanted = len,
+    *,
+    spectra: Complexes | None = None,
+    more_digits: MoreDigits | None = None,
+) -> Complexes:
+    """The wanted eigenvalues, ranked, or `Unconverged`. Its `two_spectra` may be at hand."""
+    spectra = two_spectra(matrix) if spectra is None else spectra
+    first, second = spectra
+    if (values := agreed(first, second, wanted, STEADY)) is not None:
+        return values
+    values = agreed_as_clusters(first, second, wanted)
+    if values is None:  # Usually the wide ring around 0 has swallowed something.
+        first, second = _without_kernel(matrix), _without_kernel(_nudged(matrix))
+        values = agreed_as_clusters(first, second, wanted)
+    if more_digits and (values is None or more_digits.nearly_degenerate):
+        product = more_digits.product()
+        resolved = resolved_eigenvalues(matrix, spectra, wanted, product) if product else None
+        values = values if resolved is None else resolved
+    if values is None:
+        raise Unconverged("rounding moves some by more than 1e-7", count_agreed(first, second))
+    return values
 
 
 def two_spectra(matrices: Array) -> Complexes:
@@ -31,38 +51,12 @@ def two_spectra(matrices: Array) -> Complexes:
     return np.stack(spectra, axis=-2).astype(np.complex128)
 
 
-def confirmed_eigenvalues(matrix: Array, spectra: Complexes, wanted: Wanted) -> Complexes:
-    """`dense_eigenvalues`, given the matrix's `two_spectra`."""
-    values = _agreed(spectra[0], spectra[1], wanted)
-    if values is None:  # Usually the wide ring around 0 has swallowed something.
-        values = _agreed(_without_kernel(matrix), _without_kernel(_nudged(matrix)), wanted)
-    if values is None:
-        raise np.linalg.LinAlgError(
-            "the eigenvalues have not converged, since rounding errors move some of them by more "
-            "than 1e-7: ask for fewer, or use a smaller support"
-        )
-    return values
-
-
-def _agreed(first: Complexes, second: Complexes, wanted: Wanted) -> Complexes | None:
-    def confirmed(values: Complexes, others: Complexes, tolerance: float) -> Complexes | None:
-        values = ranked(values)
-        values = values[: wanted(values)]
-        moduli = np.sort(abs(others))[::-1][: len(values)]
-        errors = np.maximum(distances(values, others), abs(abs(values) - moduli))
-        return round_to_zero(values) if errors.max() <= tolerance else None
-
-    if (values := confirmed(first, second, STEADY)) is not None:
-        return values
-    return confirmed(merge_clusters(first, second), merge_clusters(second, first), AGREEMENT)
-
-
 def _without_kernel(matrix: Array) -> Complexes:
     """The eigenvalues, with the Jordan blocks at 0 peeled off one null space at a time."""
     values = np.zeros(len(matrix), np.complex128)
     while len(matrix):
         _, singular, rows = np.linalg.svd(matrix)
-        rows = rows[singular > 10 * NUDGE]
+        rows = rows[singular > 10 * NUDGE * max(1, singular[0])]
         if len(rows) == len(matrix):
             values[: len(matrix)] = np.linalg.eigvals(matrix)
             break
@@ -73,5 +67,6 @@ def _without_kernel(matrix: Array) -> Complexes:
 def _nudged(matrices: Array) -> Array:
     size = matrices.shape[-1]
     noise = np.random.default_rng(0).standard_normal((size, size))
-    nudged: Array = matrices + NUDGE / (2 * np.sqrt(size)) * noise
+    largest = abs(matrices).max(axis=(-2, -1), keepdims=True, initial=1)
+    nudged: Array = matrices + NUDGE / (2 * np.sqrt(size)) * largest * noise
     return nudged

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from spectral.common.arrays import Complexes
-from spectral.numerics.solvers import arnoldi
+from spectral.numerics.solvers import arnoldi, subspace
 from spectral.numerics.solvers.budget import (
     DENSE_COPIES,
     FALLBACK_DIMENSION,
@@ -14,28 +14,94 @@ from spectral.numerics.solvers.budget import (
     dense_matrix,
     vector_bytes,
 )
-from spectral.numerics.solvers.clusters import Wanted
+from spectral.numerics.solvers.clusters import Unconverged, Wanted
 from spectral.numerics.solvers.dense import dense_eigenvalues
+from spectral.numerics.solvers.more_digits import MoreDigits
 
 ARNOLDI_SHARE = 24
 """ARPACK is the slower for more than one eigenvalue in this many."""
+SPARE_COLUMNS = (24, 90)
+"""How much wider than `count` the blocks of the subspace iteration are, in turn."""
 
 
 def leading_eigenvalues(
-    operator: Operator, count: int, budget: Budget, *, wanted: Wanted | None = None
+    operator: Operator,
+    count: int,
+    budget: Budget,
+    *,
+    wanted: Wanted | None = None,
+    more_digits: MoreDigits | None = None,
 ) -> Complexes:
-    """The `count` leading eigenvalues, `ranked` and right to 1e-7, or a `LinAlgError`.
+    """The `count` leading eigenvalues, `ranked`, or a `LinAlgError`.
 
-    If their number depends on their values, `wanted` gives it, and `count` is an estimate.
+    They are right to 1e-7, times the largest if that exceeds 1. If their number depends on their
+    values, `wanted` gives it, and `count` is an estimate.
     """
+    reserve_eigenvalues(operator, count, budget)
+    scale = _scale(operator)
+    if scale > 1:
+        operator, more_digits = operator * (1 / scale), None
+
+    def needed(values: Complexes) -> int:
+        return wanted(scale * values) if wanted else count
+
+    dense = _is_dense(operator, count, budget)
+    try:
+        if not dense:
+            try:
+                return scale * _matrix_free(operator, needed, count, budget)
+            except Unconverged:
+                if not (dense := budget.allows_dense(operator, FALLBACK_DIMENSION)):
+                    raise
+        return scale * dense_eigenvalues(dense_matrix(operator), needed, more_digits=more_digits)
+    except Unconverged as error:
+        raise np.linalg.LinAlgError(_advice(error, budget, dense=dense)) from None
+
+
+def reserve_eigenvalues(operator: Operator, count: int, budget: Budget) -> None:
+    """Refuse a call of `leading_eigenvalues` that would not fit."""
     size = operator.shape[0]
-    wanted = wanted or (lambda _: count)
-    if count * ARNOLDI_SHARE <= size and not budget.allows_dense(operator):
-        budget.reserve(arnoldi.vectors_needed(count) * 16 * size, "the eigensolver")
+    if _is_dense(operator, count, budget):
+        budget.reserve(DENSE_COPIES * size * vector_bytes(operator), "the eigensolver")
+    else:
+        budget.reserve(
+            arnoldi.vectors_needed(count) * size * np.dtype(complex).itemsize, "the eigensolver"
+        )
+
+
+def _is_dense(operator: Operator, count: int, budget: Budget) -> bool:
+    return count * ARNOLDI_SHARE > operator.shape[0] or budget.allows_dense(operator)
+
+
+def _matrix_free(operator: Operator, wanted: Wanted, count: int, budget: Budget) -> Complexes:
+    try:
+        return arnoldi.leading_by_arnoldi(operator, wanted, count)
+    except Unconverged as error:
+        failures = [error]
+    widest = min(budget.room(subspace.COPIES * vector_bytes(operator)), operator.shape[0])
+    for width in sorted({min(count + spare, widest) for spare in SPARE_COLUMNS}):
         try:
-            return arnoldi.leading_by_arnoldi(operator, wanted, count)
-        except np.linalg.LinAlgError:
-            if not budget.allows_dense(operator, FALLBACK_DIMENSION):
-                raise
-    budget.reserve(DENSE_COPIES * size * vector_bytes(operator), "the eigensolver")
-    return dense_eigenvalues(dense_matrix(operator), wanted)
+            return subspace.leading_by_subspace(operator, wanted, width)
+        except Unconverged as error:
+            failures.append(error)
+    raise max(failures, key=lambda failure: failure.sound)
+
+
+def _scale(operator: Operator) -> float:
+    """A power of two near the largest modulus of an eigenvalue, and 1 if that is under 2."""
+    vector, growths = np.random.default_rng(0).standard_normal(operator.shape[0]), []
+    for _ in range(2 * operator.shape[0].bit_length()):
+        vector = operator.matvec(vector / abs(vector).max())
+        if not (growth := abs(vector).max()):
+            return 1.0
+        growths.append(np.log2(growth))
+    return float(2.0 ** max(0, int(np.mean(growths[len(growths) // 2 :]))))
+
+
+def _advice(error: Unconverged, budget: Budget, *, dense: bool) -> str:
+    fewer = f"the first {error.sound} have, so ask for no more, or " if error.sound else ""
+    takeover = (
+        f", since a dense solver takes over up to the dimension {FALLBACK_DIMENSION} if it fits "
+        "in max_bytes"
+    )
+    return f"at {budget.subject} {error}: {fewer}{budget.remedy}{'' if dense else takeover}"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, ProcessPoolExecutor
@@ -15,9 +16,18 @@ from spectral.common.scalars import show, whole_number
 from spectral.common.tasks import MAX_WORKERS
 
 MAX_PROCESSES = 1024
+MAX_PROCESSES_ON_WINDOWS = 61
+"""A process pool there refuses more."""
 CONNECT_SECONDS = 10
+"""Unless Dask's own settings ask for less."""
 
-_BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+BLAS_THREADS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "BLIS_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
 
 
 @contextmanager
@@ -32,18 +42,20 @@ def executor_for(
     if scheduler is not None:
         with _cluster(scheduler, count) as choice:
             yield choice
-    elif count is not None and count > 1:
+    elif count in (None, 1) and all(os.environ.get(name) == "1" for name in BLAS_THREADS):
+        yield 1, None
+    else:
+        count = min(count or 1, MAX_PROCESSES_ON_WINDOWS if sys.platform == "win32" else limit)
         with _processes(count) as pool:
             yield count, pool
-    else:
-        yield 1, None
 
 
 @contextmanager
 def _processes(count: int) -> Iterator[Executor]:
-    # With a thread for every core in every process, BLAS makes them all wait for each other.
-    added = [name for name in _BLAS_THREADS if name not in os.environ]
-    os.environ.update(dict.fromkeys(added, "1"))
+    # The last digits of an eigenvalue change with the threads of BLAS, which only a new process
+    # can set. With more than one in each, the processes would also wait for each other.
+    before = {name: os.environ[name] for name in BLAS_THREADS if name in os.environ}
+    os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))
     try:
         with ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _end_quietly) as pool:
             yield pool
@@ -52,8 +64,9 @@ def _processes(count: int) -> Iterator[Executor]:
             "a worker process was killed, perhaps for lack of memory: use fewer --workers"
         ) from None
     finally:
-        for name in added:
+        for name in BLAS_THREADS:
             del os.environ[name]
+        os.environ.update(before)
 
 
 def _end_quietly() -> None:
@@ -73,12 +86,15 @@ def _cluster(address: str, count: int | None) -> Iterator[tuple[int, Executor]]:
     if not address.strip():
         raise ValueError(f"--scheduler is empty: {remedy}")
     with needs_extra("cluster"):
+        import dask.config
+        from dask.utils import parse_timedelta
         from distributed import Client, KilledWorker
         from distributed.comm.addressing import get_address_host_port
 
+    patience = parse_timedelta(dask.config.get("distributed.comm.timeouts.connect"))
     try:
         get_address_host_port(address)  # A client with a malformed address hangs as it closes.
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        client = Client(address, timeout=min(patience, CONNECT_SECONDS), set_as_default=False)
     except (OSError, ValueError) as error:
         raise ValueError(
             f"--scheduler {show(address)} gives no cluster ({error}): {remedy}"
@@ -94,5 +110,5 @@ def _cluster(address: str, count: int | None) -> Iterator[tuple[int, Executor]]:
         except (CancelledError, KilledWorker) as error:
             raise OSError(
                 f"the cluster at {address} lost a task ({type(error).__name__}): check that its "
-                "scheduler runs, and that its workers have spectral and enough memory"
+                "scheduler runs, and that its workers have enough memory"
             ) from None

@@ -2,30 +2,34 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Collection, Generator, Iterable, Iterator, Sized
 from concurrent.futures import Executor
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
-from spectral.bloch.truncated import strings
-from spectral.bloch.truncated.propagator import read_support, read_uniform_gate
-from spectral.bloch.truncated.spectrum import (
-    eigenvalues,
-    fixed_vectors,
-    reserve,
-)
+from spectral.bloch.truncated.charges import Conservation
+from spectral.bloch.truncated.precise_step import has_small_chances
+from spectral.bloch.truncated.propagator import read_support
+from spectral.bloch.truncated.spectrum import as_operator, budget, resonances
 from spectral.bloch.truncated.step import StringStep
 from spectral.common.arrays import Complexes
+from spectral.common.dask_tasks import guarded
 from spectral.common.memory import MAX_BYTES, read_max_bytes
 from spectral.common.progress import progress_bar
 from spectral.common.scalars import Number, show, switch
 from spectral.common.tasks import check_workers, run_in_order
-from spectral.model.gate import Gate
-from spectral.numerics.solvers.dense import confirmed_eigenvalues, two_spectra
+from spectral.common.underflow import ignoring_underflow
+from spectral.model.gate import Gate, Gates, Layers, read_layers
+from spectral.model.product_state import ProductState, halfway_state, read_kept_state
+from spectral.numerics.solvers.budget import DENSE_COPIES, vector_bytes
+from spectral.numerics.solvers.dense import dense_eigenvalues, two_spectra
+from spectral.numerics.solvers.eigenvalues import reserve_eigenvalues
 from spectral.numerics.solvers.null_space import count_fixed
 
 RIM = 1 - 1e-9
@@ -38,22 +42,24 @@ BATCH_ENTRIES = 2**17
 
 @dataclass(frozen=True)
 class SurveyRecord:
-    """What `survey` finds for one gate, at k = 0."""
+    """What `survey` finds for one gate or pair, at k = 0."""
 
-    gate: Gate
+    gate: Gates
     conserved_count: int | None
     """The number of conserved charges within the support, or None if the solver failed."""
     resonance: float | None
     """The largest modulus below 1 − 1e-9, 0 if there is none, or None if the solver failed."""
     yang_baxter: bool
+    """Whether the gate satisfies the braid relation, or each gate of a pair does."""
     error: str | None
     """None, or why the solver failed."""
 
 
 def survey(
-    gates: Iterable[Gate],
+    gates: Iterable[Gates],
     *,
     support: Number,
+    state: ProductState | None = None,
     workers: Number = 1,
     executor: Executor | None = None,
     progress: bool = False,
@@ -62,14 +68,17 @@ def survey(
     """One `SurveyRecord` for each gate, in order, from its `truncated_propagator`.
 
     The resonances are right to 1e-6, Jordan blocks included. A gate whose solver fails gets an
-    `error`, and the survey goes on. The records do not depend on the workers.
+    `error`, and the survey goes on. The records do not depend on `workers`. Their last digits
+    depend on the BLAS library and its threads, which an executor's processes may set otherwise.
 
     Parameters
     ----------
     gates : iterable of Gate
-        Gates that keep the uniform state. They are read as they are needed.
+        Gates of any d, or pairs (within, across). They are read as they are needed.
     support : int
         The most sites that a string may span. Each site more costs about ten times as much.
+    state : ProductState, optional
+        Every gate must keep it, which ``state.is_kept_by(gate)`` tells. By default the uniform one.
     workers : int
         The number of tasks that run at once, on threads unless there is an `executor`.
     executor : concurrent.futures.Executor, optional
@@ -86,27 +95,39 @@ def survey(
     >>> record.conserved_count, round(record.resonance, 6), record.yang_baxter
     (3, 0.444444, True)
     """
-    limit = read_max_bytes(max_bytes)
-    sites = read_support(support, limit)
-    reserve(sites, 130, limit, "the eigensolver")
+    limit, sites = read_max_bytes(max_bytes), read_support(support)
     tasks, shown = check_workers(workers, executor), switch(progress, "progress")
+    if not (state is None or isinstance(state, ProductState)):
+        read_kept_state(state, read_layers(None))  # It words the error.
+    stack_size = cache(partial(_stack_size, support=sites, max_bytes=limit))
+    if state is not None:
+        stack_size(state)
+
+    def read(gate: Gates) -> _Model:
+        model = _read_model(gate, state)
+        stack_size(model.state)
+        return model
+
     try:
-        checked: Iterator[Gate] = map(read_uniform_gate, gates)
+        models: Iterator[_Model] = map(read, gates)
     except TypeError:
         raise TypeError(
             f"gates = {show(gates)} must be an iterable of Gate: put a single gate in a list"
         ) from None
     if isinstance(gates, Collection):  # A bad gate is better found before hours of work.
-        checked = iter(list(checked))
-    size = max(1, min(MAX_BATCH, BATCH_ENTRIES // strings.dimension(sites) ** 2))
+        models = iter(list(models))
     total = len(gates) if isinstance(gates, Sized) else 0
 
     def records() -> Generator[SurveyRecord, None, None]:
-        batches = iter(lambda: list(islice(checked, size)), [])
+        batches = (
+            [first, *islice(models, max(stack_size(first.state) - 1, 0))] for first in models
+        )
         task = partial(_study, support=sites, max_bytes=limit)
         with (
             progress_bar(total, "gates", shown=shown) as advance,
-            closing(run_in_order(task, batches, workers=tasks, executor=executor)) as results,
+            closing(
+                run_in_order(task, batches, workers=tasks, executor=guarded(executor))
+            ) as results,
         ):
             for batch in results:
                 advance(len(batch))
@@ -115,36 +136,101 @@ def survey(
     return records()
 
 
-def _study(gates: list[Gate], support: int, max_bytes: int) -> list[SurveyRecord]:
+class _Model(NamedTuple):
+    gate: Gates
+    """As the caller gave it."""
+    layers: Layers
+    state: ProductState
+    halfway: ProductState
+
+
+class _Finding(NamedTuple):
+    conserved_count: int | None
+    resonance: float | None
+    error: str | None = None
+
+
+_uniform = cache(ProductState.uniform)
+
+
+def _read_model(gate: Gates, state: ProductState | None) -> _Model:
+    layers = read_layers(gate)
+    given = (layers.within, layers.across) if isinstance(gate, tuple | list) else layers.within
+    uniform = _uniform(layers.within.local_dim)
+    if layers.is_reversible and state in (None, uniform):  # The check costs more than a small M.
+        return _Model(given, layers, uniform, uniform)
+    kept = read_kept_state(state, layers)
+    return _Model(given, layers, kept, halfway_state(kept, layers))
+
+
+@ignoring_underflow
+def _stack_size(state: ProductState, support: int, max_bytes: int) -> int:
+    """How many dense matrices to make at once, or 0 if the solvers want none, or a refusal."""
+    identity = Gate.from_permutation(range(state.local_dim**2))
+    step = StringStep.in_state(Layers(identity, identity), state, support)
+    step.strings.reserve(step.work_vectors, max_bytes, "one product")
+    if not step.dimension:
+        return 0
+    operator, limits = as_operator(step), budget(step, max_bytes)
+    reserve_eigenvalues(operator, 1, limits)
+    if not limits.allows_dense(operator):
+        return 0
+    room = limits.room(DENSE_COPIES * step.dimension * vector_bytes(operator))
+    entries = max(step.dimension, state.local_dim**2) ** 2
+    return max(1, min(MAX_BATCH, BATCH_ENTRIES // entries, room))
+
+
+@ignoring_underflow
+def _study(models: list[_Model], support: int, max_bytes: int) -> list[SurveyRecord]:
+    alike: dict[tuple[ProductState, ProductState], list[int]] = defaultdict(list)
+    for position, model in enumerate(models):
+        if not has_small_chances(model.layers, model.state):  # Those may need more digits.
+            alike[model.state, model.halfway].append(position)
+    stacked: dict[int, _Finding | None] = {}
+    for (state, _), positions in alike.items():
+        if size := _stack_size(state, support, max_bytes):
+            for part in (positions[i : i + size] for i in range(0, len(positions), size)):
+                stacked.update(
+                    zip(part, _by_stack([models[i] for i in part], support), strict=True)
+                )
+    records = []
+    for position, model in enumerate(models):
+        found = stacked.get(position) or _alone(model, support, max_bytes)
+        braids = all(gate.satisfies_yang_baxter() for gate in set(model.layers))
+        records.append(
+            SurveyRecord(model.gate, found.conserved_count, found.resonance, braids, found.error)
+        )
+    return records
+
+
+def _by_stack(models: list[_Model], support: int) -> list[_Finding | None]:
+    """For models that share their states. None marks one that has to be studied alone."""
+    findings: list[_Finding | None] = [None] * len(models)
+    within = np.array([model.layers.within.matrix for model in models])
+    across = np.array([model.layers.across.matrix for model in models])
+    matrices = StringStep.of(within, support, across, models[0].state, models[0].halfway).matrix()
     try:
-        if support <= 5:
-            findings = _by_stack(gates, support)
-        else:
-            findings = [_matrix_free(gate, support, max_bytes) for gate in gates]
+        changes = np.linalg.svd(np.eye(matrices.shape[-1]) - matrices, compute_uv=False)
+        spectra = two_spectra(matrices)
+    except np.linalg.LinAlgError:
+        return findings
+    for position, matrix in enumerate(matrices):
+        with suppress(np.linalg.LinAlgError):
+            values = dense_eigenvalues(matrix, _past_the_rim, spectra=spectra[position])
+            findings[position] = _Finding(count_fixed(changes[position]), _resonance(values))
+    return findings
+
+
+def _alone(model: _Model, support: int, max_bytes: int) -> _Finding:
+    step = StringStep.in_state(model.layers, model.state, support)
+    if not step.dimension:
+        return _Finding(0, 0.0)
+    try:
+        count = len(Conservation(step, model.layers, model.state, max_bytes).orthonormal_charges())
+        values = resonances(step, 0, count + 1, max_bytes, wanted=_past_the_rim)
     except (np.linalg.LinAlgError, MemoryError) as error:
-        if len(gates) > 1:  # Find the one that failed.
-            return [record for gate in gates for record in _study([gate], support, max_bytes)]
-        reason = str(error) or "out of memory"
-        return [SurveyRecord(gates[0], None, None, gates[0].satisfies_yang_baxter(), reason)]
-    return [
-        SurveyRecord(gate, count, _resonance(values), gate.satisfies_yang_baxter(), None)
-        for gate, (count, values) in zip(gates, findings, strict=True)
-    ]
-
-
-def _by_stack(gates: list[Gate], support: int) -> list[tuple[int, Complexes]]:
-    matrices = StringStep.of(np.array([gate.matrix for gate in gates]), support).matrix()
-    changes = np.linalg.svd(np.eye(matrices.shape[-1]) - matrices, compute_uv=False)
-    return [
-        (count_fixed(change), confirmed_eigenvalues(matrix, spectra, _past_the_rim))
-        for matrix, change, spectra in zip(matrices, changes, two_spectra(matrices), strict=True)
-    ]
-
-
-def _matrix_free(gate: Gate, support: int, max_bytes: int) -> tuple[int, Complexes]:
-    step = StringStep.of(gate.matrix, support)
-    count = len(fixed_vectors(step, max_bytes))
-    return count, eigenvalues(step, 0, _past_the_rim, count + 1, max_bytes)
+        return _Finding(None, None, str(error) or "out of memory")
+    return _Finding(count, _resonance(values))
 
 
 def _past_the_rim(values: Complexes) -> int:

@@ -4,9 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from spectral import Gate, survey, truncated_propagator
-from spectral.bloch.truncated import spectrum as string_spectrum
-from spectral.studies import rule_survey
+from spectral import Gate, ProductState, survey, truncated_propagator
 from tests.bloch.truncated.exact_strings import exact_findings
 from tests.bloch.truncated.sample_gates import CHAOTIC, SWAP, random_mixture, random_permutation
 
@@ -35,21 +33,61 @@ def test_a_stochastic_gate_gets_the_values_of_its_propagator():
     assert (record.conserved_count, record.resonance) == (0, pytest.approx(abs(leading)))
 
 
-def test_the_matrix_free_route_gives_the_same_records(monkeypatch):
+def findings(gate, **arguments):
+    step = truncated_propagator(gate=gate, **arguments)
+    moduli = abs(step.resonances(0, step.dimension))
+    resonance = moduli[moduli < 1 - 1e-9].max(initial=0)
+    return len(step.conserved_charges()), pytest.approx(resonance, abs=1e-9)
+
+
+def test_gates_of_any_size_and_pairs_may_be_mixed():
+    two, four = Gate.from_permutation("0231"), Gate.from_permutation([*range(1, 16), 0])
+    gates = [
+        two,
+        (CHAOTIC, SWAP),
+        four,
+        (two, Gate.from_permutation("1203")),
+        CHAOTIC,
+        (SWAP, SWAP),
+    ]
+    records = list(survey(gates, support=2))
+    assert [record.gate for record in records] == gates
+    assert [(r.conserved_count, r.resonance) for r in records] == [
+        findings(g, support=2) for g in gates
+    ]
+    assert (records[1].yang_baxter, records[-1].yang_baxter) == (False, True)
+
+
+def test_five_rules_of_two_states_obey_yang_baxter():
+    gates = map(Gate.from_permutation, itertools.permutations(range(4)))
+    assert sum(record.yang_baxter for record in survey(gates, support=1)) == 5
+
+
+@pytest.mark.parametrize("rho", [0.3, (0.6, 0.3), (0, 0.5), 0.01])
+def test_any_kept_state_serves(rho):
+    state = ProductState.from_density(rho)
+    gates = [Gate.hard_core(), Gate(np.eye(9)), (Gate.hard_core(0.1), Gate.hard_core(0.5))]
+    for gate, record in zip(gates, survey(gates, support=2, state=state), strict=True):
+        assert (record.conserved_count, record.resonance) == findings(gate, support=2, state=state)
+
+
+def test_the_hard_core_has_its_second_band_and_an_empty_lattice_nothing():
+    for rho, expected in [(0.3, (3, pytest.approx((1 - 2 * 0.3) ** 2))), (0, (0, 0))]:
+        (record,) = survey([Gate.hard_core()], support=1, state=ProductState.from_density(rho))
+        assert (record.conserved_count, record.resonance) == expected
+
+
+def test_the_matrix_free_route_gives_the_same_records():
     gates = [CHAOTIC, Gate.hard_core()]
-    dense = list(survey(gates, support=4))
-    monkeypatch.setattr(rule_survey, "DENSE_SUPPORT", 0)
-    for name in ("DENSE_SUPPORT", "FALLBACK_SUPPORT", "ARNOLDI_SHARE"):
-        monkeypatch.setattr(string_spectrum, name, 0)
-    for record, expected in zip(survey(gates, support=4), dense, strict=True):
-        assert record.conserved_count == expected.conserved_count
-        assert record.resonance == pytest.approx(expected.resonance, abs=1e-9)
+    for gate, record in zip(gates, survey(gates, support=4, max_bytes=500_000), strict=True):
+        assert (record.conserved_count, record.resonance) == findings(gate, support=4)
 
 
-def test_records_do_not_depend_on_batches_or_workers(monkeypatch):
-    expected = list(survey(GATES, support=2))
-    monkeypatch.setattr(rule_survey, "MAX_BATCH", 3)
-    assert list(survey(iter(GATES), support=2, workers=2, progress=True)) == expected
+def test_records_do_not_depend_on_batches_or_workers():
+    expected = [record for gate in GATES for record in survey([gate], support=2)]
+    assert (
+        list(survey(iter(GATES), support=2, workers=2, progress=True, max_bytes=30_000)) == expected
+    )
     with ThreadPoolExecutor(2) as executor:
         assert list(survey(GATES, support=2, workers=2, executor=executor)) == expected
 
@@ -73,6 +111,9 @@ def test_a_failure_is_marked_and_spoils_no_other_record():
         (TypeError, "must be a Gate", {"gates": [CHAOTIC, CHAOTIC.images]}),
         (TypeError, "must be a Gate", {"gates": range(10**12)}),
         (ValueError, "uniform state", {"gates": [Gate(np.eye(9)[[0] * 9])]}),
+        (TypeError, "must be a ProductState", {"state": 0.3}),
+        (ValueError, "equilibrated", {"state": ProductState.from_density(0.3)}),
+        (ValueError, "states", {"state": ProductState.uniform(2)}),
         (ValueError, "support = 0", {"support": 0}),
         (MemoryError, "support = 14.*GiB", {"support": 14}),
         (MemoryError, "max_bytes", {"max_bytes": 5000}),

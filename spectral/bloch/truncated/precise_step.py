@@ -38,8 +38,9 @@ def more_digits(step: StringStep, k: float) -> MoreDigits | None:
 
 def has_small_chances(layers: Layers, state: ProductState) -> bool:
     """Whether the model is close to one in which some things never happen."""
-    chances = [state.even, state.odd, *(gate.matrix for gate in layers if gate.images is None)]
-    return any(np.any((part > 0) & (part < SMALL)) for part in chances)
+    matrices = (gate.matrix.ravel() for gate in layers if gate.images is None)
+    chances = np.concatenate([state.even, state.odd, *matrices])
+    return bool(chances[chances > 0].min() < SMALL)
 
 
 def _product(layers: Layers, state: ProductState, support: int, k: float) -> Product | None:
@@ -107,7 +108,7 @@ class _Letters:
     """The letters of doubles, made exactly orthogonal, and the rows that give coefficients."""
 
     def __init__(self, alphabet: Alphabet, chances: Array) -> None:
-        rows = np.frompyfunc(Fraction, 1, 1)(alphabet.letters)
+        rows = np.vectorize(Fraction, [object])(alphabet.letters)
         duals = np.zeros_like(rows)
         for letter in range(len(rows)):
             rows[letter] -= (duals @ rows[letter]) @ rows
@@ -122,7 +123,7 @@ def _fractions(chances: Floats) -> Array:
         short = Fraction(chance).limit_denominator(MAX_DENOMINATOR)
         return short if math.isclose(short, chance, rel_tol=1e-15) else Fraction(chance)
 
-    rows = np.frompyfunc(fraction, 1, 1)(chances)
+    rows = np.vectorize(fraction, [object])(chances)
     return np.asarray(rows / rows.sum(axis=1, keepdims=True))
 
 

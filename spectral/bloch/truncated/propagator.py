@@ -29,7 +29,7 @@ from spectral.common.memory import MAX_BYTES, read_max_bytes
 from spectral.common.pickling import PickledAsFields
 from spectral.common.scalars import Number, rational, show, whole_number
 from spectral.common.underflow import ignoring_underflow
-from spectral.model.gate import Gate, Gates, read_gate, read_layers
+from spectral.model.gate import Gates, read_layers
 from spectral.model.observables import LocalObservable, Observable
 from spectral.model.product_state import ProductState, read_kept_state
 
@@ -360,7 +360,7 @@ class TruncatedPropagator(PickledAsFields):
         return read_expansion(observable, self._step.strings, self.state)
 
 
-def read_support(support: object, max_bytes: int | None = None) -> int:
+def read_support(support: object) -> int:
     """A support whose dimension can at least be worked out."""
     sites = whole_number(support, "support", minimum=1)
     if sites > MAX_SUPPORT:
@@ -369,14 +369,6 @@ def read_support(support: object, max_bytes: int | None = None) -> int:
             "d^support numbers: use a support of about 10"
         )
     return sites
-
-
-def read_uniform_gate(gate: Gate | None) -> Gate:
-    """To be removed once the survey takes any model."""
-    gate = read_gate(gate)
-    if gate.images is None:
-        read_kept_state(None, read_layers(gate))
-    return gate
 
 
 def _read_times(t: object) -> Floats:

@@ -23,8 +23,6 @@ Vectors: TypeAlias = NDArray[Any]
 
 Map: TypeAlias = Callable[[Vectors], Vectors]
 
-WORK_VECTORS = 9
-"""To be removed once the solvers ask `StringStep.work_vectors`."""
 CACHED_ENTRIES = 2**15
 """How many coefficients to move at once, where there is a choice."""
 SHIFTS = (0, 1, -1)

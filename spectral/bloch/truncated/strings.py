@@ -83,8 +83,3 @@ class Strings:
         check_memory(
             vectors * max(size, 1) * COMPLEX_BYTES, max_bytes, what, "use a smaller support"
         )
-
-
-def dimension(support: int) -> int:
-    """To be removed once the solvers ask `Strings`."""
-    return Strings.uniform(3, support).dimension

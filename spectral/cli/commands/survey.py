@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterable
 from contextlib import closing
 from itertools import islice, permutations
 from pathlib import Path
@@ -14,11 +15,14 @@ from spectral.cli import options
 from spectral.cli.executors import executor_for
 from spectral.cli.tables.survey_file import Row, survey_table
 from spectral.cli.tables.writing import choose_format
-from spectral.common.scalars import show, whole_number
-from spectral.model.gate import Gate
+from spectral.common.scalars import rational, show, whole_number
+from spectral.model.gate import Gate, Gates, read_layers
+from spectral.model.product_state import ProductState
+from spectral.model.site import CHARGED
 from spectral.studies.rule_survey import survey
 
-RULES = math.factorial(8)
+PAIRS = CHARGED.local_dim**2
+RULES = math.factorial(PAIRS - 1)
 """The permutations that keep an empty pair empty. They are the first of all 9! in their order."""
 
 
@@ -26,16 +30,20 @@ RULES = math.factorial(8)
 @options.number("--support", required=True, help="The most sites that a string may span.")
 @options.number("--start", help="The number of the first rule, by default 0. Adds to --output.")
 @options.number("--stop", help=f"The number of the first rule left out, by default {RULES}.")
-@click.option("--rule", metavar="IMAGES", help="Only this rule, such as 0,3,6,1,4,5,2,7,8.")
+@click.option(
+    "--rule", metavar="IMAGES", help="Only this rule, such as 0,2,1,3, or a pair: '0213;0123'."
+)
+@click.option("--state", metavar="CHANCES", help="With --rule: such as 0.8,0.1,0.1, or even;odd.")
 @options.number("--workers", help="So many processes, or so many tasks at once on a cluster.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster that you have started.")
 @options.table_format
-@options.output
+@options.growing_output
 def command(
     support: str,
     start: str | None,
     stop: str | None,
     rule: str | None,
+    state: str | None,
     workers: str | None,
     scheduler: str | None,
     table_format: str | None,
@@ -46,18 +54,25 @@ def command(
     A rule is the images of the pairs 00 0+ 0- +0 ++ +- -0 -+ --, which count from 0 to 8. The
     40320 rules are numbered from 0 in lexicographic order. Rows are written as they finish, and a
     file is never overwritten: --start with the next number adds to it.
+
+    --rule takes the d² images of a rule of any d, or two such rules for the gates within and across
+    cells. --state takes a chance for each digit, or two such lists for even and odd sites.
     """
     sites = whole_number(support, "--support", minimum=1)
-    survey([], support=sites)  # Refuses a support that is too large, before a cluster is called.
-    if rule is None:
-        numbers = _read_range(start, stop)
+    if rule is None and state is None:
+        numbers, kept = _read_range(start, stop), None
+        images = islice(permutations(range(PAIRS)), numbers.start, numbers.stop)
+        gates: list[Gates] = list(map(Gate.from_permutation, images))
+    elif rule is None:
+        raise ValueError("--state needs --rule, since few rules keep a given state: pass one")
     elif start is None and stop is None:
-        numbers = _read_rule(rule)
+        gates, kept = [_read_rule(rule)], None if state is None else _read_state(state)
+        numbers = range(number := _number(gates[0]), number + 1)
     else:
         raise ValueError(
             "--rule names one rule, and --start and --stop a range: pass only one kind"
         )
-    rules = list(islice(permutations(range(9)), numbers.start, numbers.stop))
+    survey(gates[:1], support=sites, state=kept)  # Refuses before a file or a cluster is touched.
     table_format = choose_format(table_format, output)
     # Rows on the terminal show the progress themselves, and would tear a bar.
     progress = options.wants_progress() and choose_format(None, output) != "table"
@@ -66,13 +81,21 @@ def command(
         executor_for(workers, scheduler) as (tasks, executor),
         survey_table(output, table_format, support=sites, start=first) as write,
     ):
-        gates = [Gate.from_permutation(images) for images in rules]
-        records = survey(gates, support=sites, workers=tasks, executor=executor, progress=progress)
+        records = survey(
+            gates, support=sites, state=kept, workers=tasks, executor=executor, progress=progress
+        )
         with closing(records):
-            for number, images, record in zip(numbers, rules, records, strict=True):
-                findings = record.conserved_count, record.resonance, record.yang_baxter
-                error = record.error and " ".join(record.error.split())
-                write(Row(number, " ".join(map(str, images)), sites, *findings, error))
+            for number, record in zip(numbers, records, strict=True):
+                row = Row(
+                    number=number,
+                    rule=_label(record.gate, kept),
+                    support=sites,
+                    conserved_count=record.conserved_count,
+                    resonance=record.resonance,
+                    yang_baxter=record.yang_baxter,
+                    error=record.error and " ".join(record.error.split()),
+                )
+                write(row)
 
 
 def _read_range(start: str | None, stop: str | None) -> range:
@@ -87,15 +110,47 @@ def _read_range(start: str | None, stop: str | None) -> range:
     return numbers
 
 
-def _read_rule(text: str) -> range:
-    digits = re.sub(r"[\s,()\[\]]", "", text)
-    if sorted(digits) != list("012345678"):
+def _read_rule(text: str) -> Gates:
+    def gate(part: str) -> Gate:
+        digits = re.sub(r"[\s,()\[\]]", "", part)  # Up to nine images need nothing between them.
+        return Gate.from_permutation(digits if len(digits) <= PAIRS else part)
+
+    try:
+        gates = [gate(part) for part in text.split(";", 1)]
+    except ValueError:
         raise ValueError(
-            f"--rule {show(text)} is no permutation of the nine pairs: list each of 0 to 8 once, "
-            "as in 0,3,6,1,4,5,2,7,8, or choose rules by their number with --start and --stop"
-        )
-    number = sum(
-        sum(later < digit for later in digits[place:]) * math.factorial(8 - place)
-        for place, digit in enumerate(digits)
-    )
-    return range(number, number + 1)
+            f"--rule {show(text)} is no permutation of the d² pairs: list each of 0 to d²−1 once, "
+            "as in 0,3,6,1,4,5,2,7,8, with a semicolon between the two rules of a pair, or choose "
+            "rules by their number with --start and --stop"
+        ) from None
+    return read_layers(gates if len(gates) > 1 else gates[0]).as_argument
+
+
+def _read_state(text: str) -> ProductState:
+    laws = (part.replace(",", " ").split() for part in text.split(";", 1))
+    return ProductState(*([rational(word, "--state") for word in law] for law in laws))
+
+
+def _images(gate: Gates) -> list[tuple[int, ...]]:
+    return [each.images or () for each in ([gate] if isinstance(gate, Gate) else gate)]
+
+
+def _number(gate: Gates) -> int:
+    """The place in the lexicographic order of all rules of its size, or of all pairs of them."""
+    number = 0
+    for images in _images(gate):
+        for place, image in enumerate(images):
+            number = number * (len(images) - place) + sum(later < image for later in images[place:])
+    return number
+
+
+def _label(gate: Gates, state: ProductState | None) -> str:
+    """The rule column. It names a state too, since the columns are fixed."""
+
+    def listed(lists: Iterable[Iterable[float]]) -> str:
+        return "; ".join(" ".join(map(str, entries)) for entries in lists)
+
+    if state is None:
+        return listed(_images(gate))
+    laws = dict.fromkeys(tuple(law.tolist()) for law in (state.even, state.odd))
+    return f"{listed(_images(gate))} in {listed(laws)}"

@@ -9,13 +9,16 @@ from __future__ import annotations
 import csv
 import io
 import json
+import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
+from spectral.cli.files import appending, is_stream
 from spectral.cli.tables.writing import as_json, as_text
+from spectral.common.scalars import show
 
 
 class Row(NamedTuple):
@@ -29,6 +32,7 @@ class Row(NamedTuple):
 
 
 _WIDTHS = (6, 17, 7, 15, 11, 11, 0)
+_NUMBERED_RULE = re.compile(r"[0-8]( [0-8]){8}")
 _FOOTERS = {"csv": "", "table": "", "json": "]\n"}
 
 
@@ -60,15 +64,14 @@ def _destination(
     if path is None:
         yield lambda text: print(text, end="", flush=True), False, False
         return
-    is_device = path.exists() and not path.is_file()
-    with path.open("ab" if is_device else "a+b") as file:
+    with appending(path) as file:
 
         def write(text: str) -> None:
             file.write(text.encode())
             file.flush()
 
         lines: list[bytes] = []
-        if not is_device:
+        if not is_stream(path):
             _lock(file, path)
             file.seek(0)
             lines, numbers = _read(file, path, table_format, support)
@@ -110,12 +113,17 @@ def _read(file: BinaryIO, path: Path, table_format: str, support: int) -> tuple[
     numbers = range(0)
     for position, line in enumerate(lines, start=2):
         try:
-            number, its_support = _number_and_support(line.decode(), table_format)
+            number, rule, its_support = _heading(line.decode(), table_format)
         except (ValueError, LookupError, TypeError, RecursionError, csv.Error):
             raise ValueError(
                 f"line {position} of {path} is no row of a survey: delete it and all that follows, "
                 "or choose another --output"
             ) from None
+        if not _NUMBERED_RULE.fullmatch(rule):
+            raise ValueError(
+                f"{path} holds the rule {show(rule)}, and only a survey of single rules of three "
+                "states in the uniform state can be added to: choose another --output"
+            )
         if its_support != support:
             raise ValueError(
                 f"{path} holds a survey at support {its_support}, and this one is at {support}: "
@@ -140,15 +148,18 @@ def _is_loose_end(line: bytes, table_format: str) -> bool:
     return line.strip() == b"]" or (begins_a_row and not line.endswith(b"\n"))
 
 
-def _number_and_support(line: str, table_format: str) -> tuple[int, int]:
+def _heading(line: str, table_format: str) -> tuple[int, str, int]:
+    """A row's number, rule and support."""
     if table_format == "json":
         row = Row(**json.loads(line[1:]))
-        return int(str(row.number)), int(str(row.support))
+        return int(str(row.number)), str(row.rule), int(str(row.support))
     if table_format == "table":
         words = line.split()
-        return int(words[0]), int(words[10])  # The nine images stand between them.
-    number, _, support, _, _, _, _ = next(csv.reader([line], strict=True))
-    return int(number), int(support)
+        if not _NUMBERED_RULE.fullmatch(rule := " ".join(words[1:10])) or words[10] == "in":
+            return int(words[0]), re.split(r"\s\s+", line.strip())[1], 0
+        return int(words[0]), rule, int(words[10])
+    number, rule, support, _, _, _, _ = next(csv.reader([line], strict=True))
+    return int(number), rule, int(support)
 
 
 def _check_start(path: Path, numbers: range, start: int | None) -> None:

@@ -50,7 +50,9 @@ def vectors_needed(count: int) -> int:
     return bases + _krylov_size(size, 1) + 3 * size
 
 
-def leading_by_arnoldi(operator: Operator, wanted: Wanted, count: int) -> Complexes:
+def leading_by_arnoldi(
+    operator: Operator, wanted: Wanted, count: int, *, strict: bool = False
+) -> Complexes:
     """The wanted eigenvalues, which are at most about `count`, ranked, or `Unconverged`."""
     search, witness = _Search(operator, count, seed=1), _Search(operator, count, seed=2)
     search.deepen()
@@ -59,8 +61,8 @@ def leading_by_arnoldi(operator: Operator, wanted: Wanted, count: int) -> Comple
         while not (search.has_passed(wanted) or search.contains(witness, wanted)):
             search.deepen()
         search.put_one_first(wanted)
-        values = leading(merge_clusters(search.values, witness.values), wanted)
-        others = merge_clusters(witness.values, search.values)
+        values = leading(merge_clusters(search.values, witness.values, strict=strict), wanted)
+        others = merge_clusters(witness.values, search.values, strict=strict)
         # Of many values with the last modulus, the searches may have found different ones.
         rim = abs(values[-1])
         tied = (abs(abs(values) - rim) <= STEADY) & np.any(abs(abs(others) - rim) <= TIED)
@@ -127,7 +129,7 @@ class _Search:
                 return
 
     def _add(self, function: Callable[[Complexes], Complexes]) -> complex:
-        """Add the vectors that lead for a function of the operator, and give the first eigenvalue."""
+        """Add the leading vectors of a function of the operator, and give the first value."""
         if len(self.basis) >= _capacity(self.count):
             raise Unconverged(f"{len(self.basis)} eigenvalues were not enough to rank them")
         for power in _POWERS:
@@ -151,7 +153,7 @@ class _Search:
         )
 
     def _rest_is_nilpotent(self) -> bool:
-        """Whether a random vector dies exactly, as it does if all that is left only shifts."""
+        """Whether a random vector dies exactly, so that all other eigenvalues are 0."""
         vector = self._random_vector()
         for _ in range(3 * self.operator.shape[0].bit_length()):
             vector = self._outside(self.product(vector))

@@ -26,6 +26,7 @@ RING = 1e-12
 """How nearly the powers of a ring's points about their mean must sum to 0."""
 ROUNDING = 2e-14
 """Sums under this are never taken for more than rounding, even where two computations agree."""
+NARROW = 5e-8
 TIED = 1e-12
 """Two computations find moduli this close only if they are right."""
 
@@ -62,19 +63,33 @@ def agreed(
     return round_to_zero(values) if _errors(values, second).max() <= tolerance else None
 
 
-def agreed_as_clusters(first: Complexes, second: Complexes, wanted: Wanted) -> Complexes | None:
+def agreed_as_clusters(
+    first: Complexes, second: Complexes, wanted: Wanted, *, strict: bool = False
+) -> Complexes | None:
     """The same, with each ring that rounding has scattered given as its mean."""
-    return agreed(merge_clusters(first, second), merge_clusters(second, first), wanted, AGREEMENT)
+    return agreed(
+        merge_clusters(first, second, strict=strict),
+        merge_clusters(second, first, strict=strict),
+        wanted,
+        AGREEMENT,
+    )
 
 
-def count_agreed(first: Complexes, second: Complexes) -> int:
+def count_agreed(first: Complexes, second: Complexes, *, strict: bool = False) -> int:
     """How many leading values `agreed_as_clusters` would give."""
-    errors = _errors(ranked(merge_clusters(first, second)), merge_clusters(second, first))
+    errors = _errors(
+        ranked(merge_clusters(first, second, strict=strict)),
+        merge_clusters(second, first, strict=strict),
+    )
     return int(np.cumprod(errors <= AGREEMENT).sum())
 
 
-def merge_clusters(values: Complexes, others: Complexes) -> Complexes:
-    """The values, with each ring that `others` does not repeat drawn into its mean."""
+def merge_clusters(values: Complexes, others: Complexes, *, strict: bool = False) -> Complexes:
+    """The values, with each ring that `others` does not repeat drawn into its mean.
+
+    Doubles cannot tell a scattered Jordan block from distinct eigenvalues on a ring. With `strict`,
+    only a ring that is too `NARROW` for that to matter is merged.
+    """
     values = values.copy()
     scattered = np.flatnonzero(distances(values, others) > STEADY)
     if len(scattered) < 2:
@@ -85,7 +100,8 @@ def merge_clusters(values: Complexes, others: Complexes) -> Complexes:
     while groups:
         group = groups.pop()
         members = scattered[group.pre_order()]
-        if _is_one_eigenvalue(values[members], others):
+        radius = abs(values[members] - values[members].mean()).max()
+        if not (strict and radius > NARROW) and _is_one_eigenvalue(values[members], others):
             values[members] = values[members].mean()
         else:
             groups += [part for part in (group.left, group.right) if part is not None]

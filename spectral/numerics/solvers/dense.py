@@ -26,14 +26,15 @@ def dense_eigenvalues(
     *,
     spectra: Complexes | None = None,
     more_digits: MoreDigits | None = None,
+    strict: bool = False,
 ) -> Complexes:
     """The wanted eigenvalues, ranked, or `Unconverged`. Its `two_spectra` may be at hand."""
     spectra = two_spectra(matrix) if spectra is None else spectra
     first, second = spectra
     if (values := agreed(first, second, wanted, STEADY)) is not None:
         return values
-    values = agreed_as_clusters(first, second, wanted)
-    if values is None:  # Usually the wide ring around 0 has swallowed something.
+    values = agreed_as_clusters(first, second, wanted, strict=strict)
+    if values is None and not strict:  # Usually the wide ring around 0 has swallowed something.
         first, second = _without_kernel(matrix), _without_kernel(_nudged(matrix))
         values = agreed_as_clusters(first, second, wanted)
     if more_digits and (values is None or more_digits.nearly_degenerate):
@@ -41,7 +42,9 @@ def dense_eigenvalues(
         resolved = resolved_eigenvalues(matrix, spectra, wanted, product) if product else None
         values = values if resolved is None else resolved
     if values is None:
-        raise Unconverged("rounding moves some by more than 1e-7", count_agreed(first, second))
+        raise Unconverged(
+            "rounding moves some by more than 1e-7", count_agreed(first, second, strict=strict)
+        )
     return values
 
 

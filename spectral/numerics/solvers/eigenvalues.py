@@ -20,6 +20,8 @@ from spectral.numerics.solvers.more_digits import MoreDigits
 
 ARNOLDI_SHARE = 24
 """ARPACK is the slower for more than one eigenvalue in this many."""
+QUICK_DIMENSION = 1000
+"""Up to here the dense solver is quicker than subspace iteration."""
 SPARE_COLUMNS = (24, 90)
 """How much wider than `count` the blocks of the subspace iteration are, in turn."""
 
@@ -31,11 +33,14 @@ def leading_eigenvalues(
     *,
     wanted: Wanted | None = None,
     more_digits: MoreDigits | None = None,
+    strict: bool = False,
 ) -> Complexes:
     """The `count` leading eigenvalues, `ranked`, or a `LinAlgError`.
 
     They are right to 1e-7, times the largest if that exceeds 1. If their number depends on their
-    values, `wanted` gives it, and `count` is an estimate.
+    values, `wanted` gives it, and `count` is an estimate. A ring of eigenvalues that
+    rounding could have made of a Jordan block is taken for one, unless `more_digits` tell
+    otherwise. With `strict` it raises instead.
     """
     reserve_eigenvalues(operator, count, budget)
     scale = _scale(operator)
@@ -49,11 +54,13 @@ def leading_eigenvalues(
     try:
         if not dense:
             try:
-                return scale * _matrix_free(operator, needed, count, budget)
+                return scale * _matrix_free(operator, needed, count, budget, strict=strict)
             except Unconverged:
                 if not (dense := budget.allows_dense(operator, FALLBACK_DIMENSION)):
                     raise
-        return scale * dense_eigenvalues(dense_matrix(operator), needed, more_digits=more_digits)
+        return scale * dense_eigenvalues(
+            dense_matrix(operator), needed, more_digits=more_digits, strict=strict
+        )
     except Unconverged as error:
         raise np.linalg.LinAlgError(_advice(error, budget, dense=dense)) from None
 
@@ -73,15 +80,19 @@ def _is_dense(operator: Operator, count: int, budget: Budget) -> bool:
     return count * ARNOLDI_SHARE > operator.shape[0] or budget.allows_dense(operator)
 
 
-def _matrix_free(operator: Operator, wanted: Wanted, count: int, budget: Budget) -> Complexes:
+def _matrix_free(
+    operator: Operator, wanted: Wanted, count: int, budget: Budget, *, strict: bool
+) -> Complexes:
     try:
-        return arnoldi.leading_by_arnoldi(operator, wanted, count)
+        return arnoldi.leading_by_arnoldi(operator, wanted, count, strict=strict)
     except Unconverged as error:
+        if budget.allows_dense(operator, QUICK_DIMENSION):
+            raise
         failures = [error]
     widest = min(budget.room(subspace.COPIES * vector_bytes(operator)), operator.shape[0])
     for width in sorted({min(count + spare, widest) for spare in SPARE_COLUMNS}):
         try:
-            return subspace.leading_by_subspace(operator, wanted, width)
+            return subspace.leading_by_subspace(operator, wanted, width, strict=strict)
         except Unconverged as error:
             failures.append(error)
     raise max(failures, key=lambda failure: failure.sound)

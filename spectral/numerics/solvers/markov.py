@@ -52,7 +52,7 @@ def _refined(operator: Operator, state: Floats, budget: Budget) -> Floats:
         residual = operator.rmatvec(state) - state
         size = abs(residual).sum()
         if state.min() >= 0 and (size <= RESIDUAL / 50 or last / 2 < size <= RESIDUAL / 2):
-            return state
+            return np.asarray(state)
         if size > RESIDUAL / 50:
             tolerance = float(RESIDUAL / 200 * np.linalg.norm(residual) / size)
             state = state + refinement.correction(residual, tolerance)

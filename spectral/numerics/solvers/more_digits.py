@@ -65,13 +65,15 @@ def _by_newton(
     matrix: Array, doubtful: Complexes, reach: float, product: Product
 ) -> Complexes | None:
     """All the eigenvalues, of which those within reach of the doubtful ones are refined."""
-    try:
-        triangle, schur, size = scipy.linalg.schur(
-            matrix.astype(np.complex128), sort=lambda z: bool(np.any(abs(doubtful - z) <= reach))
-        )
+
+    def is_near(value: complex) -> bool:
+        return bool(np.any(abs(doubtful - value) <= reach))
+
+    try:  # A complex matrix gives the test one argument, which SciPy's stubs do not know.
+        triangle, schur, size = scipy.linalg.schur(matrix + 0j, sort=is_near)  # type: ignore[call-overload]
     except np.linalg.LinAlgError:  # Sorting has moved an eigenvalue across the border.
         return None
-    if not 0 < size <= MAX_CLUSTER or len(matrix) > size == MAX_CLUSTER:
+    if not 0 < size <= MAX_CLUSTER:
         return None
     own, coupling, rest = triangle[:size, :size], triangle[:size, size:], triangle[size:, size:]
     basis, block = FixedPoint.from_complex(schur[:, :size]), FixedPoint.from_complex(own)

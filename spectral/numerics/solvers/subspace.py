@@ -20,7 +20,9 @@ STEPS = 6
 """The products of each vector between two looks at the eigenvalues."""
 
 
-def leading_by_subspace(operator: Operator, wanted: Wanted, width: int) -> Complexes:
+def leading_by_subspace(
+    operator: Operator, wanted: Wanted, width: int, *, strict: bool = False
+) -> Complexes:
     """The wanted eigenvalues on which two blocks of `width` vectors agree, or `Unconverged`."""
     rng = np.random.default_rng(0)
     blocks = [rng.standard_normal((operator.shape[0], width)) for _ in range(2)]
@@ -31,12 +33,12 @@ def leading_by_subspace(operator: Operator, wanted: Wanted, width: int) -> Compl
                 basis = scipy.linalg.qr(blocks[which], mode="economic", check_finite=False)[0]
                 blocks[which] = _products(operator, basis)
             spectra.append(np.linalg.eigvals(basis.conj().T @ blocks[which]).astype(np.complex128))
-        values = agreed_as_clusters(spectra[0], spectra[1], wanted)
+        values = agreed_as_clusters(spectra[0], spectra[1], wanted, strict=strict)
         if values is not None and wanted(values) < width:
             return values
     raise Unconverged(
         "independent searches disagree, as they do near a large Jordan block",
-        count_agreed(spectra[0], spectra[1]),
+        count_agreed(spectra[0], spectra[1], strict=strict),
     )
 
 

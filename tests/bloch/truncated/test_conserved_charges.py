@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 
 from spectral import Gate, ring, truncated_propagator
-from spectral.bloch.truncated import spectrum as string_spectrum
 from tests.bloch.truncated.sample_gates import CHAOTIC, on_ring, random_mixture
 
 ONE_SIDED = Gate.from_permutation((0, 1, 2, 3, 4, 5, 7, 6, 8))
+NO_DENSE_MATRIX = 60_000
+"""Too few bytes for the dense solver at support 3."""
 
 
 @pytest.mark.parametrize("tunnelling", [0, 0.4])
@@ -37,28 +38,25 @@ def test_rows_are_orthonormal_and_the_short_ones_do_not_depend_on_the_support():
 @pytest.mark.parametrize(
     "gate", [Gate.hard_core(0.4), ONE_SIDED, CHAOTIC, random_mixture(1), Gate(np.eye(9))]
 )
-def test_the_matrix_free_route_gives_the_same_rows(gate, monkeypatch):
-    step = truncated_propagator(support=3, gate=gate)
-    dense = step.conserved_charges()
-    monkeypatch.setattr(string_spectrum, "DENSE_SUPPORT", 0)
-    rows = step.conserved_charges()
+def test_the_matrix_free_route_gives_the_same_rows(gate):
+    dense = truncated_propagator(support=3, gate=gate).conserved_charges()
+    rows = truncated_propagator(support=3, gate=gate, max_bytes=NO_DENSE_MATRIX).conserved_charges()
     assert rows.shape == dense.shape
     assert np.allclose(rows, dense, rtol=0, atol=1e-11)
 
 
-@pytest.mark.parametrize("dense_support", [0, 5])
-def test_a_nearly_conserved_charge_is_never_counted(dense_support, monkeypatch):
+@pytest.mark.parametrize("max_bytes", [NO_DENSE_MATRIX, 10**9])
+def test_a_nearly_conserved_charge_is_never_counted(max_bytes):
     def charges(noise):
         gate = Gate((1 - noise) * Gate.hard_core().matrix + noise / 9)
-        return truncated_propagator(support=2, gate=gate).conserved_charges()
+        return truncated_propagator(support=3, gate=gate, max_bytes=max_bytes).conserved_charges()
 
-    monkeypatch.setattr(string_spectrum, "DENSE_SUPPORT", dense_support)
-    assert charges(1e-6).shape == (0, 12)
+    assert charges(1e-6).shape == (0, 36)
     with pytest.raises(np.linalg.LinAlgError, match="nearly conserves"):
         charges(1e-10)
 
 
 def test_too_many_charges_to_hold_are_refused_early():
     step = truncated_propagator(support=10, gate=Gate(np.eye(9)))
-    with pytest.raises(MemoryError, match=r"null space of up to \d+ charges"):
+    with pytest.raises(MemoryError, match=r"null space of \d+ or more"):
         step.conserved_charges()

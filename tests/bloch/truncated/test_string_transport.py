@@ -116,7 +116,7 @@ def test_refusals():
     for message, call in [
         ("not conserved", step.diffusion_constant),
         ("constant", lambda: step.diffusion_constant((2, 2, 2))),
-        ("three values", lambda: step.diffusion_constant((1, -1))),
+        ("3 values", lambda: step.diffusion_constant((1, -1))),
         ("overflow", lambda: step.structure_factor(0, 0, (0, 1e300, 0))),
         (r"limit of 10\^6", lambda: step.structure_factor(0, 10**7)),
         (r"limit of 10\^10", lambda: step.structure_factor(np.arange(100), 10**6)),
@@ -147,3 +147,9 @@ def test_a_row_and_three_values_can_be_one_observable():
     step = spectral.truncated_propagator(support=3)
     row = [(2 / 3) ** 0.5 * (label in ("1", "01")) for label in step.strings]
     assert step.structure_factor(1, 2, row) == pytest.approx(step.structure_factor(1, 2))
+
+
+def test_weakly_broken_charges_are_not_refused():
+    rule, breaking = (Gate.from_permutation(images).matrix for images in ("012348657", "031248675"))
+    step = truncated_propagator(support=6, gate=Gate((1 - 1e-4) * rule + 1e-4 * breaking))
+    assert step.diffusion_constant((1, 0, 0)) == pytest.approx(5.000445e-5, abs=1e-11)

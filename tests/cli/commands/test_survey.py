@@ -4,19 +4,28 @@ import socket
 import sys
 from itertools import permutations
 from pathlib import Path
+from types import SimpleNamespace
 
+import dask
 import numpy as np
 import pytest
 
-from spectral import Gate, survey
+from spectral import Gate, ProductState, survey
 from spectral.cli import executors
-from spectral.cli.executors import executor_for
+from spectral.cli.commands import survey as survey_command
+from spectral.cli.executors import BLAS_THREADS, executor_for
 from spectral.cli.tables.survey_file import survey_table
-from spectral.studies import rule_survey
 from tests.cluster import local_cluster
 
 HEADER = "number,rule,support,conserved_count,resonance,yang_baxter,error\n"
 FORMATS = ["csv", "json", "table"]
+
+
+@pytest.fixture(autouse=True)
+def one_blas_thread(monkeypatch):
+    """So that a survey runs in this process, and starts at once."""
+    for name in BLAS_THREADS:
+        monkeypatch.setenv(name, "1")
 
 
 def test_rows_are_the_records_of_the_rules_in_lexicographic_order(cli):
@@ -45,6 +54,40 @@ def test_one_rule_gets_the_row_of_its_number(cli, rule):
 def test_a_rule_that_fills_an_empty_pair_has_a_later_number(cli):
     (row,) = cli("survey --support 1 --rule 876543210").rows
     assert (row["number"], row["rule"]) == ("362879", "8 7 6 5 4 3 2 1 0")
+
+
+@pytest.mark.parametrize(
+    ("rule", "number", "label"),
+    [
+        ("0213", 2, "0 2 1 3"),
+        ("'0,2,1,3; 1,0,3,2'", 2 * 24 + 7, "0 2 1 3; 1 0 3 2"),
+        (",".join(map(str, [*range(14), 15, 14])), 1, " ".join(map(str, [*range(14), 15, 14]))),
+    ],
+)
+def test_a_rule_may_have_any_size_or_be_a_pair(cli, rule, number, label):
+    (row,) = cli(f"survey --support 2 --rule {rule}").rows
+    gates = [Gate.from_permutation(part) for part in label.split(";")]
+    (record,) = survey([(gates[0], gates[-1])], support=2)
+    assert (row["number"], row["rule"]) == (str(number), label)
+    assert (int(row["conserved_count"]), float(row["resonance"])) == (
+        record.conserved_count,
+        record.resonance,
+    )
+
+
+def test_a_state_is_used_and_named(cli):
+    (row,) = cli("survey --support 2 --rule 036145278 --state '1/2,1/4,1/4;0.8,0.1,0.1'").rows
+    (record,) = survey([Gate.hard_core()], support=2, state=ProductState.from_density((0.5, 0.2)))
+    assert row["rule"] == "0 3 6 1 4 5 2 7 8 in 0.5 0.25 0.25; 0.8 0.1 0.1"
+    assert float(row["resonance"]) == pytest.approx(record.resonance, abs=1e-12)
+
+
+@pytest.mark.parametrize("table_format", FORMATS)
+@pytest.mark.parametrize("rule", ["0123", "'012345678;012345687'", "012345678 --state 0.5,0.5,0"])
+def test_rows_of_another_kind_are_never_added_to(cli, table_format, rule):
+    line = f"survey --support 1 --format {table_format} --output f"
+    assert cli(f"{line} --rule {rule}").status == 0
+    assert "holds the rule '0 1 2 3" in cli(f"{line} --start 1 --stop 2").refusal
 
 
 def test_json_is_valid_with_any_number_of_rows(cli):
@@ -99,7 +142,7 @@ def test_a_file_is_left_alone_unless_the_run_continues_it(cli, arguments, messag
         ("notes with no line break", "no survey"),
         (HEADER + "0,0 1 2\n", "line 2 of f.csv is no row"),
         (HEADER + "\xff\n", "line 2 of f.csv is no row"),
-        (HEADER + "0,,1,,,,\n2,,1,,,,\n", "rule 2 after rule 0"),
+        (HEADER + "0,0 1 2 3 4 5 6 7 8,1,,,,\n2,0 1 2 3 4 5 7 6 8,1,,,,\n", "rule 2 after rule 0"),
     ],
 )
 def test_a_foreign_or_damaged_file_is_left_alone(cli, text, message):
@@ -125,46 +168,68 @@ def test_two_runs_never_share_a_file(cli):
 
 @pytest.mark.parametrize("name", ["f.csv", "f.json"])
 def test_rows_are_on_disk_as_they_finish_and_ctrl_c_keeps_them(cli, monkeypatch, name):
-    by_stack, seen = rule_survey._by_stack, []
+    seen = []
 
-    def interrupted(gates, support):
-        seen.append(Path(name).read_text().count("\n") - 1)
-        if len(seen) == 3:
-            raise KeyboardInterrupt
-        return by_stack(gates, support)
+    def interrupted(gates, **arguments):
+        for record in survey(gates[:4], **arguments):
+            seen.append(Path(name).read_text().count("\n") - 1)
+            yield record
+        raise KeyboardInterrupt
 
-    monkeypatch.setattr(rule_survey, "MAX_BATCH", 2)
-    monkeypatch.setattr(rule_survey, "_by_stack", interrupted)
+    monkeypatch.setattr(survey_command, "survey", interrupted)
     assert cli(f"survey --support 1 --stop 9 --output {name}").status == 130
-    assert seen == [0, 2, 4]
+    assert seen == [0, 1, 2, 3]
+    monkeypatch.setattr(survey_command, "survey", survey)
     assert cli(f"survey --support 1 --start 4 --stop 9 --output {name}").status == 0
     cli(f"survey --support 1 --stop 9 --output whole-{name}")
     assert Path(name).read_text() == Path(f"whole-{name}").read_text()
 
 
 def test_a_rule_whose_solver_fails_is_marked(cli, monkeypatch):
-    by_stack = rule_survey._by_stack
+    def failing(matrix):
+        raise np.linalg.LinAlgError("no luck,\nat all")
 
-    def failing(gates, support):
-        if Gate.from_permutation((0, 1, 2, 3, 4, 5, 6, 8, 7)) in gates:
-            raise np.linalg.LinAlgError("no luck,\nat all")
-        return by_stack(gates, support)
-
-    monkeypatch.setattr(rule_survey, "_by_stack", failing)
-    rows = cli("survey --support 2 --stop 3").rows
-    assert [row["error"] for row in rows] == ["", "no luck, at all", ""]
+    monkeypatch.setattr(np.linalg, "eigvals", failing)
+    rows = cli("survey --support 2 --stop 2").rows
+    assert [row["error"] for row in rows] == ["no luck, at all"] * 2
     assert rows[1]["resonance"] == rows[1]["conserved_count"] == ""
 
 
-def test_processes_and_a_dask_cluster_write_the_same_table(cli, monkeypatch):
-    monkeypatch.setattr(rule_survey, "MAX_BATCH", 4)
-    line, environment = "survey --support 2 --start 100 --stop 130", dict(os.environ)
-    expected = cli(line).rows
-    assert cli(f"{line} --workers 2").rows == expected
+def test_no_digit_depends_on_the_workers_or_the_threads_of_blas(cli, monkeypatch):
+    for name in BLAS_THREADS:
+        monkeypatch.setenv(name, "2")
+    line, environment = "survey --support 5 --start 20000 --stop 20002", dict(os.environ)
+    assert cli(line).rows == cli(f"{line} --workers 2").rows
+    with executor_for(None, None) as (_, executor):
+        assert executor.submit(os.getenv, "VECLIB_MAXIMUM_THREADS").result() == "1"
     assert dict(os.environ) == environment
+
+
+def test_a_pool_on_windows_has_at_most_61_processes(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(executors, "sys", SimpleNamespace(platform="win32"))
+        with executor_for("100", None) as (count, _):
+            assert count == 61
+
+
+def test_a_dask_cluster_writes_the_same_table(cli):
+    line = "survey --support 3 --start 100 --stop 220"
     with local_cluster() as client:
-        assert cli(f"{line} --scheduler {client.scheduler.address}").rows == expected
-        assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) == 8
+        assert cli(f"{line} --scheduler {client.scheduler.address}").rows == cli(line).rows
+        assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) == 2
+
+
+def test_a_worker_without_this_version_of_the_package_is_named(cli):
+    with local_cluster(1, processes=True) as client:
+        line = f"survey --support 1 --stop 2 --scheduler {client.scheduler.address} --output f.csv"
+        for package, reason in [
+            (None, "of spectral halted"),
+            (SimpleNamespace(__version__="0.9"), "version 0.9"),
+        ]:
+            client.run(lambda package=package: sys.modules.update(spectral=package))
+            refusal = cli(line).refusal
+            assert reason in refusal
+            assert next(iter(client.nthreads())) in refusal
 
 
 def test_a_killed_process_is_reported_in_a_line():
@@ -172,9 +237,8 @@ def test_a_killed_process_is_reported_in_a_line():
         executor.submit(os._exit, 1).result()
 
 
-def test_an_address_with_no_scheduler_is_refused(cli, monkeypatch):
-    monkeypatch.setattr(executors, "CONNECT_SECONDS", 0.1)
-    with socket.socket() as reserved:
+def test_an_address_with_no_scheduler_is_refused(cli):
+    with socket.socket() as reserved, dask.config.set({"distributed.comm.timeouts.connect": 0.1}):
         reserved.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
         assert "gives no cluster" in cli(f"survey --support 1 --scheduler {address}").refusal
@@ -188,13 +252,17 @@ def test_a_cluster_needs_its_extra(cli, monkeypatch):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("--support 30", "support = 30, of dimension 4·3^29, needs 35.1"),
+        ("--support 30", "support = 30, of dimension about 10^14"),
         ("--support 2.5", "whole number"),
         ("--support 2 --start -1", "--start = '-1' is too small"),
         ("--support 2 --stop 40321", "numbered from 0 to 40319"),
         ("--support 2 --start 5 --stop 4", "past --stop"),
         ("--support 2 --rule 012345677", "no permutation"),
         ("--support 2 --rule 012345678 --stop 4", "only one kind"),
+        ("--support 2 --rule '0123;012345678'", "states"),
+        ("--support 2 --state 0.5,0.5", "needs --rule"),
+        ("--support 2 --rule 0123 --state 0.5,x", "--state"),
+        ("--support 2 --rule 1023 --state 0.7,0.3", "does not keep"),
         ("--support 2 --workers 0", "--workers"),
         ("--support 2 --scheduler tcp://127.0.0.1:port", "gives no cluster"),
         ("--support 2 --scheduler ''", "--scheduler is empty"),

@@ -1,0 +1,99 @@
+from fractions import Fraction
+
+import numpy as np
+import pytest
+import scipy.linalg
+import scipy.sparse
+from scipy.sparse.linalg import aslinearoperator
+
+from spectral.numerics.fixed_point import FixedPoint
+from spectral.numerics.solvers import Budget, leading_eigenvalues
+from spectral.numerics.solvers.clusters import distances, ranked
+from spectral.numerics.solvers.dense import dense_eigenvalues
+from spectral.numerics.solvers.more_digits import MoreDigits
+from spectral.numerics.solvers.subspace import leading_by_subspace
+
+AMPLE = Budget(10**9, "this size", "shrink it")
+NO_DENSE_MATRIX = Budget(2 * 10**6, "this size", "shrink it")
+
+
+def turned(*blocks):
+    """A full matrix with the eigenvalues of the blocks."""
+    matrix = scipy.linalg.block_diag(*blocks)
+    turn = np.linalg.qr(np.random.default_rng(0).standard_normal(matrix.shape))[0]
+    return turn @ matrix @ turn.T
+
+
+def jordan(value, size):
+    return value * np.eye(size) + np.eye(size, k=1) / 4
+
+
+def test_ties_go_by_the_real_and_then_the_imaginary_part():
+    values = np.array([0.5, -1, -1j, 1j * (1 - 1e-15), 1 - 1e-14])
+    assert np.allclose(ranked(values), [1, 1j, -1j, -1, 0.5])
+
+
+def test_a_small_eigenvalue_survives_beside_a_long_jordan_block_at_zero():
+    values = dense_eigenvalues(turned(np.eye(12, k=1), 0.01, 0.5))
+    assert abs(values - [0.5, 0.01, *[0] * 12]).max() < 1e-10
+
+
+def test_eigenvalues_that_rounding_destroys_are_refused_and_the_advice_works():
+    fragile = np.diag(np.linspace(0.3, 0.4, 12)) + np.eye(12, k=1) / 2
+    operator = aslinearoperator(turned(0.9, 0.8, fragile))
+    with pytest.raises(np.linalg.LinAlgError, match=r"not converged.*first 2 have.*shrink it"):
+        leading_eigenvalues(operator, 6, AMPLE)
+    assert leading_eigenvalues(operator, 2, AMPLE) == pytest.approx([0.9, 0.8])
+
+
+@pytest.mark.parametrize("budget", [AMPLE, NO_DENSE_MATRIX])
+@pytest.mark.parametrize("scale", [1, 1e6, 1e100j])
+def test_any_norm_serves(budget, scale):
+    matrix = turned([[0.9, 30], [0, -0.8]], 0.7, 0.7, np.diag(np.linspace(0, 0.5, 220)))
+    values = leading_eigenvalues(aslinearoperator(scale * matrix), 4, budget)
+    assert values / scale == pytest.approx([0.9, -0.8, 0.7, 0.7], abs=1e-9)
+
+
+def test_subspace_iteration_takes_all_the_jordan_blocks_of_an_eigenvalue():
+    matrix = turned(0.9, jordan(0.6, 5), jordan(0.6, 4), 0.6, np.diag(np.linspace(0, 0.4, 100)))
+    values = leading_by_subspace(aslinearoperator(matrix), lambda _: 4, 24)
+    assert values == pytest.approx([0.9, 0.6, 0.6, 0.6], abs=1e-8)
+
+
+def test_an_operator_that_is_far_from_normal_gives_no_pseudo_eigenvalues():
+    # The eigenvalues are under 0.2 in size, and vectors with tiny residuals reach to 0.9.
+    hopping = scipy.sparse.diags([0.9, 0.01], [1, -1], (250, 250))
+    with pytest.raises(np.linalg.LinAlgError, match=r"not converged.*dense solver"):
+        leading_eigenvalues(aslinearoperator(hopping), 1, Budget(500_000, "this size", "shrink it"))
+
+
+def test_a_ring_that_doubles_take_for_a_jordan_block():
+    radius, size = Fraction(1, 10**4), 5
+    exact = np.eye(size, k=1, dtype=int).astype(object) + np.eye(size, dtype=int) * Fraction(1, 2)
+    exact[-1, 0] = radius**size
+    mirror = np.eye(size, dtype=int) - np.full((size, size), Fraction(2, size))
+    exact = mirror @ exact @ mirror
+    operator = aslinearoperator(exact.astype(float))
+    digits = MoreDigits(lambda: FixedPoint.of(exact).__matmul__, nearly_degenerate=True)
+    ring = 0.5 + 1e-4 * np.exp(2j * np.pi * np.arange(size) / size)
+    assert leading_eigenvalues(operator, size, AMPLE) == pytest.approx([0.5] * size)
+    assert (
+        distances(ring, leading_eigenvalues(operator, size, AMPLE, more_digits=digits)).max()
+        < 1e-14
+    )
+    with pytest.raises(np.linalg.LinAlgError, match="not converged"):
+        leading_eigenvalues(operator, size, AMPLE, strict=True)
+
+
+def test_vectors_with_a_large_residual_are_not_believed(monkeypatch):
+    def careless(operator, count, **settings):
+        return np.ones(count), np.random.default_rng(0).standard_normal((operator.shape[0], count))
+
+    monkeypatch.setattr(scipy.sparse.linalg, "eigs", careless)
+    operator = aslinearoperator(scipy.sparse.diags(0.9 ** np.arange(1, 300)))
+    assert leading_eigenvalues(operator, 2, NO_DENSE_MATRIX) == pytest.approx([0.9, 0.81])
+
+
+def test_too_little_memory_is_refused_in_the_words_of_the_caller():
+    with pytest.raises(MemoryError, match=r"at this size needs.*shrink it"):
+        leading_eigenvalues(aslinearoperator(scipy.sparse.eye(10**4)), 6, NO_DENSE_MATRIX)

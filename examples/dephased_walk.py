@@ -30,7 +30,7 @@ figure, (spectrum, front) = plt.subplots(1, 2, figsize=(8.4, 3.4), layout="const
 k = np.linspace(-np.pi, np.pi, 121)
 spectrum.plot(k, abs(walk.bands(k[:, None])[:, 0]), color="#0072B2", linewidth=0.8)
 spectrum.plot(k, np.exp(-gamma * k**2), "k--", linewidth=1, label=r"$e^{-\gamma k^2}$")
-spectrum.set(xlabel="$k$", ylabel=r"$|\lambda|$", ylim=(0, 1.05), title="Bands")
+spectrum.set(xlabel="$k$", ylabel=r"$|\lambda|$", ylim=(0.6, 1.02), title="Bands")
 spectrum.legend(frameon=False, loc="lower right")
 
 for t, colour in ((4, "#009E73"), (16, "#D55E00"), (256, "#0072B2")):

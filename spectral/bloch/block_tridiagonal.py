@@ -199,6 +199,7 @@ class BlockTridiagonal:
         """
         return block_modes(*self._blocks)
 
+    @ignoring_underflow
     def to_sparse(
         self, cells: Number, *, periodic: bool = True, max_bytes: Number = MAX_BYTES
     ) -> scipy.sparse.csr_array[np.float64 | np.complex128]:
@@ -270,6 +271,7 @@ def _read_vector(value: object, name: str, size: int) -> Block:
     return vector
 
 
+@ignoring_underflow
 def _read_block(value: Any, name: str) -> Block:
     # Whoever has a sparse array has loaded its module, and others need not wait for it.
     if "scipy.sparse" in sys.modules and bool(scipy.sparse.issparse(value)):

@@ -14,10 +14,12 @@ import numpy as np
 from spectral.bloch.block_tridiagonal import BlockTridiagonal
 from spectral.common.arrays import Complexes, Floats, Numbers, floats
 from spectral.common.scalars import Number
+from spectral.common.underflow import ignoring_underflow
 from spectral.model.parameters import Rates, read_rates, scalar_rates
 from spectral.numerics.chunks import in_chunks
 
 
+@ignoring_underflow
 def blocks(*, rho: Number, tunnelling: Number = 0) -> BlockTridiagonal:
     """The operator that moves the mean charges of the infinite line one step forward.
 
@@ -30,7 +32,8 @@ def blocks(*, rho: Number, tunnelling: Number = 0) -> BlockTridiagonal:
     [[0.   0.  ]
      [0.25 0.25]]
     """
-    r, p = map(float, scalar_rates(rho, tunnelling)[:2])
+    rates = scalar_rates(rho, tunnelling)
+    r, p = float(rates.r), float(rates.p)
     return BlockTridiagonal(
         a=[[r * r, r * p], [r * p, r * r]],
         b=[[0.0, 0.0], [r * p, p * p]],
@@ -125,6 +128,7 @@ class _Momentum(NamedTuple):
         return np.where(self.radicand >= 0, size, -1j * np.copysign(size, self.s_scaled))
 
 
+@ignoring_underflow
 def _evaluate(
     formula: Callable[[_Momentum, Rates], Complexes],
     k: object,
@@ -134,16 +138,17 @@ def _evaluate(
 ) -> Complexes:
     k = floats(k, "k")
     return in_chunks(
-        lambda k, *rates: formula(_momentum(k, *rates), Rates(*rates)),
+        lambda k, rates: formula(_momentum(k, rates), rates),
         k,
-        *read_rates(rho, tunnelling, k=k),
+        read_rates(rho, tunnelling, k=k),
         size=2**13,
         trailing=trailing,
         dtype=np.complex128,
     )
 
 
-def _momentum(k: Floats, r: Floats, p: Floats, drift: Floats) -> _Momentum:
+def _momentum(k: Floats, rates: Rates) -> _Momentum:
+    r, p = rates.r, rates.p
     tangent = np.tan(k / 2)  # It has the period 2π, and costs one call in place of two.
     c: Floats = 1 / np.sqrt(1 + tangent * tangent)
     s = tangent * c
@@ -152,7 +157,7 @@ def _momentum(k: Floats, r: Floats, p: Floats, drift: Floats) -> _Momentum:
     divisor = unit + free
     r_scaled, s_scaled = r / divisor, (s + free) / divisor
     # Each form of q² cancels least on its own half of the zone.
-    outer = ((p * c) ** 2 - drift) / np.maximum(unit, 0.5) ** 2
+    outer = ((p * c) ** 2 - rates.drift) / np.maximum(unit, 0.5) ** 2
     radicand = np.where(abs(s) < c, r_scaled - p * abs(s_scaled), outer)
     return _Momentum(c, s, unit, r_scaled, s_scaled, radicand)
 

@@ -24,6 +24,8 @@ _RUN_UP = 8
 _NEIGHBOURS = (-3, -2, -1, 1, 2, 3)
 _AROUND = (-2, -1, 0, 1, 2, 3)
 _PARABOLA = np.array([1, -3, 3], np.complex128)
+_TOO_FEW_TO_SCATTER = 4
+_LONGEST_STEP = 1 / 8
 _TIE = 1e-12
 
 
@@ -134,6 +136,10 @@ class _Track(NamedTuple):
         rows /= unit
         for point, row in enumerate(rows[1:], 1):
             expected = rows[point - 1] if point < 3 else _PARABOLA.dot(rows[point - 3 : point])
+            if len(row) > _TOO_FEW_TO_SCATTER:
+                # Extrapolated, the scatter of a large Jordan block would capture a distant band.
+                leaps = abs(expected - rows[point - 1]) > _LONGEST_STEP
+                expected = np.where(leaps, rows[point - 1], expected)
             distance = abs(expected[:, None] - row)
             rows[point] = row[assign(distance * distance)[1]]
         rows *= unit

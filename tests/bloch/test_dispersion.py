@@ -100,3 +100,11 @@ def test_all_arguments_broadcast(function):
     grid = function([[0.5], [2.5]], rho=[0.2, "1/3", 1], tunnelling=0.1)
     assert_allclose(grid[1, 1], function(2.5, rho="1/3", tunnelling=0.1), rtol=1e-14)
     assert grid.shape[:3] == (2, 3, 2)
+
+
+@pytest.mark.parametrize("name", ["bands", "bloch_vectors", "band_weights"])
+def test_underflow_is_harmless(name):
+    function, k = getattr(spectral, name), [0, 1e-200, 1]
+    expected = function(k, rho=1e-200)
+    with np.errstate(all="raise"):
+        assert (function(k, rho=1e-200) == expected).all()

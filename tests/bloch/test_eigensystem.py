@@ -61,7 +61,7 @@ def test_exceptional_points(rho):
 
 
 @pytest.mark.parametrize("make", [BlockTridiagonal, disguised])
-@pytest.mark.parametrize("size", [2, 3, 12, 20])
+@pytest.mark.parametrize("size", [2, 3, 12, 40])
 def test_a_nilpotent_part_leaves_the_other_band_finite(make, size):
     a, c = np.eye(size + 1, k=1), np.zeros((size + 1, size + 1))
     a[0, 1], c[0, 0] = 0, 2

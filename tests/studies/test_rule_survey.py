@@ -79,8 +79,8 @@ def test_the_hard_core_has_its_second_band_and_an_empty_lattice_nothing():
 
 def test_the_matrix_free_route_gives_the_same_records():
     gates = [CHAOTIC, Gate.hard_core()]
-    for gate, record in zip(gates, survey(gates, support=4, max_bytes=500_000), strict=True):
-        assert (record.conserved_count, record.resonance) == findings(gate, support=4)
+    for gate, record in zip(gates, survey(gates, support=5, max_bytes=3 * 10**6), strict=True):
+        assert (record.conserved_count, record.resonance) == findings(gate, support=5)
 
 
 def test_records_do_not_depend_on_batches_or_workers():

@@ -27,7 +27,7 @@ def spreading_rate(step: StringStep, density: Floats, max_bytes: int) -> float:
     image = quarter(density)
     current, curvature = -image.imag, density - image.real
     operator, limits = as_operator(step), budget(step, max_bytes)
-    conserved = project_on_fixed(operator, current, 10 * ROUNDING, limits)
+    conserved = project_on_fixed(operator, current, 5 * ROUNDING, limits)
     if (drift := float(np.linalg.norm(conserved))) > CONSERVED / NOT_CONSERVED:
         return np.inf
     fixed = scipy.linalg.orth(np.column_stack([density, conserved / (drift or 1)]), 1e-6).T

@@ -101,6 +101,8 @@ def solve(operator: Operator, columns: Floats, fixed: Floats, budget: Budget) ->
     `fixed` has orthonormal rows that A and its transpose both fix. It need hold only those that
     the columns have a part in. The residual is that of rounding in vectors of length 1 or more.
     """
+    if not columns.size:
+        return columns
     if not budget.allows_dense(operator):
         try:
             solutions = [_solve_one(operator, column, fixed, budget) for column in columns.T]
@@ -121,7 +123,7 @@ def orthogonal_part(vector: Floats, rows: Floats) -> Floats:
 def _solve_one(operator: Operator, vector: Floats, fixed: Floats, budget: Budget) -> Floats:
     refinement = Refinement(operator, budget, "the linear solver", held=3 * len(fixed))
     solution = np.zeros(len(vector))
-    scale, last = max(1, float(np.linalg.norm(vector))), np.inf
+    scale, last = 10 * max(1, float(np.linalg.norm(vector))), np.inf
     while True:
         residual = orthogonal_part(vector - solution + operator.matvec(solution), fixed)
         size = float(np.linalg.norm(residual))

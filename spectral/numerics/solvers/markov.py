@@ -49,7 +49,8 @@ def _refined(operator: Operator, state: Floats, budget: Budget) -> Floats:
         if last < 1e-6:  # Earlier, cutting off would undo the work on the slow directions.
             state = np.maximum(state, 0)
         state = state / state.sum()
-        residual = operator.rmatvec(state) - state
+        image = operator.rmatvec(state)
+        residual = image / image.sum() - state  # Rounded chances do not quite sum to 1.
         size = abs(residual).sum()
         if state.min() >= 0 and (size <= RESIDUAL / 50 or last / 2 < size <= RESIDUAL / 2):
             return np.asarray(state)

@@ -15,7 +15,7 @@ import scipy
 
 from spectral.common.arrays import Complexes
 from spectral.numerics.fixed_point import BITS, ONE, FixedPoint
-from spectral.numerics.solvers.budget import Array
+from spectral.numerics.solvers.budget import DENSE_DIMENSION, Array
 from spectral.numerics.solvers.clusters import STEADY, Wanted, distances, leading, round_to_zero
 
 Product: TypeAlias = Callable[[FixedPoint], FixedPoint]
@@ -54,7 +54,7 @@ def resolved_eigenvalues(
                 return round_to_zero(values)
     # The wide ring around 0 has swallowed some, so that few are outside it.
     for width in (MAX_CLUSTER // 3, MAX_CLUSTER):
-        if np.sum(abs(first[~moved]) > 1e-3) < width:
+        if len(matrix) <= DENSE_DIMENSION and np.sum(abs(first[~moved]) > 1e-3) < width:
             values = _without_kernel(len(matrix), width, product)
             if values is not None:
                 return round_to_zero(leading(values, wanted))
@@ -73,7 +73,8 @@ def _by_newton(
         triangle, schur, size = scipy.linalg.schur(matrix + 0j, sort=is_near)  # type: ignore[call-overload]
     except np.linalg.LinAlgError:  # Sorting has moved an eigenvalue across the border.
         return None
-    if not 0 < size <= MAX_CLUSTER:
+    # A cluster at 0 is too large for mpmath, and is better left out than refined.
+    if not 0 < size <= MAX_CLUSTER or abs(np.diag(triangle)[:size]).min() < 1e-6:
         return None
     own, coupling, rest = triangle[:size, :size], triangle[:size, size:], triangle[size:, size:]
     basis, block = FixedPoint.from_complex(schur[:, :size]), FixedPoint.from_complex(own)

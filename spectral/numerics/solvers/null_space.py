@@ -62,18 +62,26 @@ def count_fixed(changes: Floats) -> int:
 
 def fixed_part(operator: Operator, vector: Floats, known: Floats, refinement: Refinement) -> Floats:
     """The fixed part of a vector beyond the `known` orthonormal rows, or 0 if it is `VANISHED`."""
-    vector, last = orthogonal_part(vector, known), np.inf
+    vector, last, floor = orthogonal_part(vector, known), np.inf, 2 * ROUNDING
     while (length := float(np.linalg.norm(vector))) > VANISHED:
         residual = operator.matvec(vector) - vector
         change = float(np.linalg.norm(residual)) / length
-        if change <= 2 * ROUNDING or last / 2 < change <= CONSERVED:
+        is_fixed = change <= CONSERVED
+        if is_fixed and (change <= 2 * floor or change > last / 2):
             return vector
-        correction = refinement.correction(residual, ROUNDING * length)
-        if (moved := float(np.linalg.norm(correction)) / length) > change / NOT_CONSERVED:
-            if change > CONSERVED:
-                raise nearly_fixed(change / moved)
-            return vector  # What the correction would remove counts as fixed.
-        vector, last = orthogonal_part(vector + correction, known), change
+        # Rounded entries move the eigenvalue 1 a little. Asked for a smaller residual than that,
+        # GMRES would remove the fixed part too. So only a vector that is fixed gets polished.
+        correction = refinement.correction(
+            residual, (floor if is_fixed else CONSERVED / 2) * length
+        )
+        moved = float(np.linalg.norm(correction)) / length
+        if moved <= change / NOT_CONSERVED:
+            vector = orthogonal_part(vector + correction, known)
+            last = change if is_fixed else np.inf
+        elif is_fixed:
+            floor *= 10
+        else:
+            raise nearly_fixed(change / moved)
     return np.zeros_like(vector)
 
 

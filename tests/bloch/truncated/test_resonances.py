@@ -84,10 +84,10 @@ def test_a_jordan_block_that_a_small_momentum_splits_is_not_merged(k):
     assert distances(values, plain).max() < 1e-8 < 1e-7 < abs(values[0] - values[1])
 
 
-@pytest.mark.parametrize(("k", "count"), [(0.01, 1), (1e-4, 8), (1e-9, 8)])
+@pytest.mark.parametrize(("k", "count"), [(0.01, 1), (1e-4, 8), (1e-9, 7)])
 def test_jordan_blocks_that_nearly_meet_are_resolved(k, count):
     step = truncated_propagator(support=3, gate=Gate.from_permutation(JORDAN_BLOCK_AT_A_NINTH))
-    expected = np.repeat(np.exp([1j * k, -1j * k]) / 9, 4)
+    expected = np.repeat([np.exp(1j * k) / 9, np.exp(-1j * k) / 9, 0], [4, 3, 1])
     assert abs(step.resonances(k, count) - expected[:count]).max() < 1e-12
     # Traces of powers are sound in doubles, and tell that nothing else is in the spectrum.
     for power in range(1, 9):

@@ -64,7 +64,7 @@ def test_an_operator_that_is_far_from_normal_gives_no_pseudo_eigenvalues():
     # The eigenvalues are under 0.2 in size, and vectors with tiny residuals reach to 0.9.
     hopping = scipy.sparse.diags([0.9, 0.01], [1, -1], (250, 250))
     with pytest.raises(np.linalg.LinAlgError, match=r"not converged.*dense solver"):
-        leading_eigenvalues(aslinearoperator(hopping), 1, Budget(500_000, "this size", "shrink it"))
+        leading_eigenvalues(aslinearoperator(hopping), 1, Budget(600_000, "this size", "shrink it"))
 
 
 def test_a_ring_that_doubles_take_for_a_jordan_block():

@@ -35,6 +35,15 @@ def test_fixed_vectors_need_not_be_orthogonal_to_the_rest(budget, others):
 
 
 @both_routes
+@pytest.mark.parametrize("miss", [3e-15, 1e-13, 3e-12])
+def test_vectors_that_rounded_entries_do_not_quite_fix_are_kept(budget, miss):
+    values = np.append([1 - miss, 1 + miss / 2, 1], np.linspace(0, 0.2, SIZE - 3))
+    rows = fixed_vectors(aslinearoperator(np.diag(values)), budget)
+    assert len(rows) == 3
+    assert abs(rows[:, 3:]).max() < 1e-11
+
+
+@both_routes
 def test_the_linear_solver_ignores_the_fixed_part(budget):
     matrix = 0.999 * np.eye(SIZE) + 0.001 * np.roll(np.eye(SIZE), 1, axis=0)
     fixed = np.full((1, SIZE), SIZE**-0.5)

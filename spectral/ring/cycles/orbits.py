@@ -12,8 +12,12 @@ from spectral.model.configurations import Configuration, read_configuration
 from spectral.model.gate import HARD_CORE, Gates, Layers
 from spectral.model.site import Contents
 from spectral.ring.cycles.counts import read_reversible
+from spectral.ring.cycles.leaps import find_period
 
 MAX_PERIOD = 10**6
+
+_SMALL_RING = 64  # Up to so many sites a step costs less than a call of NumPy.
+_FIRST_STEPS, _FIRST_UPDATES = 100, 2**22  # About the cost of preparing to leap.
 
 
 def orbit(
@@ -24,7 +28,7 @@ def orbit(
     The result has a row for each step, so its length is the period. That is at most
     n²/2 for the hard core, but may be near d^n for another gate. The limit is a period of 10^6, or
     one whose rows fill half of `max_bytes`. The hard core's period is known in advance. That of
-    another gate is refused only when the search has come so far.
+    another gate takes a search, which gives up after a second or two, or a few for d > 6.
 
     Examples
     --------
@@ -43,7 +47,7 @@ def orbit(
     fitting = read_max_bytes(max_bytes) // (2 * len(start))
     longest = min(MAX_PERIOD, fitting)
     at_least = _hard_core_period(start) if layers == HARD_CORE else 1
-    if at_least <= longest and (cycle := _follow(start, layers, longest)) is not None:
+    if at_least <= longest and (cycle := _search(start, layers, longest)) is not None:
         return cycle
     period = max(at_least, longest + 1)
     remedy = "use a smaller ring, or spectral.history for a part of the orbit"
@@ -68,6 +72,17 @@ def _hard_core_period(start: Contents) -> int:
 def _shortest_period(circle: Contents) -> int:
     letters = circle.tobytes()
     return (2 * letters).find(letters, 1)
+
+
+def _search(start: Contents, layers: Layers, longest: int) -> Contents | None:
+    """The cycle, if it is no longer than this. A long one is measured before it is listed."""
+    first_steps = max(_FIRST_STEPS, _FIRST_UPDATES // len(start))
+    if longest <= first_steps or len(start) <= _SMALL_RING or layers == HARD_CORE:
+        return _follow(start, layers, longest)
+    if (cycle := _follow(start, layers, first_steps)) is not None:
+        return cycle
+    period = find_period(start, layers, longest)
+    return None if period is None else _follow(start, layers, period)
 
 
 def _follow(start: Contents, layers: Layers, steps: int) -> Contents | None:

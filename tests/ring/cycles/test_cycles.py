@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from spectral import Gate, evolve, ring
-from spectral.ring.cycles import orbits as one_cycle
 from tests.model.gates import GATES, SCRAMBLER, all_configurations, every_permutation
+from tests.ring.models import random_pair
 
 
 def walk_cycles(images):
@@ -85,26 +85,40 @@ def test_an_orbit_of_a_large_ring_is_found():
     assert len(ring.orbit("0-" + "+" * 58)) == 30 * 59
 
 
-def test_a_long_orbit_of_the_hard_core_is_refused_without_a_search(monkeypatch):
+def test_a_long_orbit_of_the_hard_core_is_refused_without_a_search():
     starts = [*all_configurations(6), [0, 1, 0, 1, 1, -1, 0, -1] * 3, [0, 1, 1, -1] * 6]
     periods = [len(ring.orbit(start)) for start in starts]
     for start, period in zip(starts, periods, strict=True):
         assert len(ring.orbit(start, max_bytes=2 * period * len(start))) == period
-    monkeypatch.delattr(one_cycle, "_follow")
     for start, period in zip(starts, periods, strict=True):
         with pytest.raises(MemoryError, match=f"at least {period} steps"):
-            ring.orbit(start, max_bytes=2 * period * len(start) - 1)
+            ring.orbit(start, max_bytes=0)
     with pytest.raises(ValueError, match="does not come back"):
         ring.orbit("0-" + "+" * 9998)
 
 
-def test_an_endless_orbit_is_given_up(monkeypatch):
-    start = np.random.default_rng(0).integers(-1, 2, 40)
+def test_an_endless_orbit_is_given_up():
+    start = np.random.default_rng(0).integers(-1, 2, 70)
     with pytest.raises(MemoryError, match="orbit"):
         ring.orbit(start, gate=SCRAMBLER, max_bytes=10_000)
-    monkeypatch.setattr(one_cycle, "MAX_PERIOD", 100)
     with pytest.raises(ValueError, match="does not come back"):
         ring.orbit(start, gate=SCRAMBLER)
+
+
+@pytest.mark.parametrize(("d", "n"), [(2, 18), (3, 8), (3, 10), (4, 6), (5, 6), (7, 4), (16, 4)])
+def test_a_long_orbit_of_a_large_ring_is_found_up_to_the_very_limit(d, n):
+    rng = np.random.default_rng(0)
+    for seed in range(100):
+        gate, start = (
+            random_pair("pp", d, seed),
+            ring.configuration(rng.integers(d**n), n, local_dim=d),
+        )
+        if 200 < len(small := ring.orbit(start, gate=gate)) < 50_000:
+            break
+    expected = np.tile(small, 5_000_000 // small.size + 1)
+    assert np.array_equal(ring.orbit(expected[0], gate=gate, max_bytes=2 * expected.size), expected)
+    with pytest.raises(MemoryError, match=f"at least {len(small)} steps"):
+        ring.orbit(expected[0], gate=gate, max_bytes=2 * expected.size - 1)
 
 
 @pytest.mark.parametrize("gate", [Gate.hard_core(0.3), GATES["irreversible"]])

@@ -50,6 +50,16 @@ def building():
     yield Row("Memory for U at n = 16", peak, "the matrix", size, at_most=1.25, unit="bytes")
 
 
+def building_with_tunnelling(n):
+    gate = Gate.hard_core(0.3)
+    jobs = (lambda: ring.propagator(n, gate=gate), lambda: kronecker_propagator(n, gate))
+    vector = np.random.default_rng(0).random(3**n)
+    assert np.allclose(*(job() @ vector for job in jobs), rtol=1e-14, atol=0)
+    ours, kron = best_times(*jobs)
+    job = f"U at n = {n}, with tunnelling"
+    yield Row(job, ours, "products of `scipy.sparse.kron`", kron, times_faster=3)
+
+
 def products():
     gate = Gate.hard_core(0.3)
     vector = np.random.default_rng(0).random(3**14)
@@ -69,5 +79,7 @@ def cycles():
 
 def run():
     yield from building()
+    yield from building_with_tunnelling(12)
+    yield from building_with_tunnelling(14)
     yield from products()
     yield from cycles()

@@ -121,3 +121,32 @@ def test_underflow_is_harmless():
                 abs(ring.Sector(6, plus=3, minus=3, momentum=momentum).propagator(gate=gate)).max()
                 >= 1
             )
+
+
+def swapping_pair(d):
+    """Gates that swap some pairs for sure, and others with their own chances."""
+    rng, swap = np.random.default_rng(d), np.arange(d * d).reshape(d, d).T.ravel()
+    for _ in range(2):
+        chances = np.where(rng.random((d * d, 1)) < 0.4, rng.random((d * d, 1)), 1)
+        yield Gate((1 - chances) * np.eye(d * d) + chances * np.eye(d * d)[swap])
+
+
+@pytest.mark.parametrize(
+    ("n", "gate"),
+    [
+        (10, (Gate.hard_core(0.3), BIASED)),
+        (10, (Gate.hard_core(0.3),) * 2),
+        (10, random_pair("ps", 3)),
+        (8, random_pair("sp", 4)),
+        (14, random_pair("ss", 2)),
+        (16, tuple(swapping_pair(2))),
+        (8, tuple(swapping_pair(4))),
+        (6, tuple(swapping_pair(7))),
+    ],
+)
+def test_a_large_stochastic_step_is_the_product_of_its_layers(n, gate):
+    (within, across), matrix = ring.layers(n, gate=gate), ring.propagator(n, gate=gate)
+    expected = within @ across
+    assert matrix.nnz == expected.nnz
+    assert matrix.indices.dtype == matrix.indptr.dtype == np.int32
+    assert abs(matrix - expected).max() < 1e-15

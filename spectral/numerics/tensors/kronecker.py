@@ -1,18 +1,15 @@
-"""Kronecker products of gates, written straight into the arrays of a CSR matrix."""
+"""Kronecker products of square matrices, written straight into the arrays of a CSR matrix."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import reduce
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import sparse
 
-from spectral.common.arrays import Floats, Integers
-from spectral.numerics.tensors.csr import Matrix, index_type
+from spectral.common.arrays import Floats
+from spectral.numerics.tensors.block_rows import Terms, from_block_rows
+from spectral.numerics.tensors.csr import Matrix
 
 
 def kronecker(factors: Sequence[Floats], *, wrapped: int = 1) -> Matrix:
@@ -22,50 +19,36 @@ def kronecker(factors: Sequence[Floats], *, wrapped: int = 1) -> Matrix:
     that start at site 1 of a ring.
     """
     sizes = np.cumprod([1, *map(len, factors)])
-    size, entries = int(sizes[-1]), math.prod(int(np.count_nonzero(f)) for f in factors)
-    # The loop below runs over the first part, so that part is the smaller one.
-    cut = int(np.count_nonzero(sizes[1:] <= math.sqrt(size / 8)))
-    first, second = _small_product(factors[:cut]), _small_product(factors[cut:])
-    dtype = index_type(entries)
-
-    def place(columns: Integers) -> NDArray[Any]:
-        """The part of the index that these digits make up."""
-        return (columns % wrapped * (size // wrapped) + columns // wrapped).astype(dtype)
-
-    data, indices = np.empty(entries), np.empty(entries, dtype=dtype)
-    indptr = np.zeros(size + 1, dtype=dtype)
-    first_columns = place(first.indices.astype(np.int64) * second.shape[0])
-    row = entry = 0
+    # Python loops over the first part, so that part is the smaller one.
+    cut = int(np.count_nonzero(sizes[1:] <= math.sqrt(sizes[-1] / 8)))
+    first, second = small_kronecker(factors[:cut]), small_kronecker(factors[cut:])
+    height = second.shape[0] // wrapped
     # The wrapped axis leads, so the rows come in one run for each of its values.
-    for part in (second[digit::wrapped] for digit in range(wrapped)):
-        part_columns = place(part.indices.astype(np.int64))
-        patterns = {}
-        for count in np.unique(np.diff(first.indptr)).tolist():
-            slots, sources = _interleaving(part.indptr, count)
-            ends = (count * part.indptr[1:].astype(np.int64)).astype(dtype)
-            patterns[count] = slots, part_columns[sources], part.data[sources], ends
-        for start, stop in zip(first.indptr[:-1].tolist(), first.indptr[1:].tolist(), strict=True):
-            slots, columns, values, ends = patterns[stop - start]
-            chosen = start if stop == start + 1 else start + slots
-            span = slice(entry, entry + len(columns))
-            np.add(first_columns[chosen], columns, out=indices[span])
-            np.multiply(first.data[chosen], values, out=data[span])
-            np.add(ends, entry, out=indptr[row + 1 : row + 1 + len(ends)])
-            row, entry = row + len(ends), span.stop
-    return sparse.csr_array((data, indices, indptr), shape=(size, size))
+    runs = np.arange(second.shape[0]).reshape(height, wrapped).T.ravel()
+    terms = Terms(
+        counts=np.tile(np.diff(first.indptr), wrapped),
+        blocks=np.arange(wrapped).repeat(first.nnz),
+        offsets=np.tile(first.indices.astype(np.int64) * height, wrapped),
+        weights=np.tile(first.data, wrapped),
+    )
+    return from_block_rows(terms, wrap_columns(second[runs], wrapped, int(sizes[-1])))
 
 
-def _small_product(factors: Sequence[Floats]) -> Matrix:
-    def times(left: Matrix, right: Floats) -> Matrix:
-        return sparse.csr_array(sparse.kron(left, sparse.csr_array(right), format="csr"))
+def small_kronecker(factors: Sequence[Floats]) -> Matrix:
+    """The product of factors of any shape, with less overhead and more memory."""
+    rows, columns, values = np.zeros(1, np.int64), np.zeros(1, np.int64), np.ones(1)
+    height = width = 1
+    for factor in reversed(factors):
+        row, column = np.nonzero(factor)
+        rows = np.add.outer(height * row, rows).ravel()
+        columns = np.add.outer(width * column, columns).ravel()
+        values = np.outer(factor[row, column], values).ravel()
+        height, width = height * len(factor), width * factor.shape[1]
+    return Matrix((values, (rows, columns)), shape=(height, width))
 
-    return reduce(times, factors, sparse.csr_array(np.ones((1, 1))))
 
-
-def _interleaving(indptr: NDArray[Any], count: int) -> tuple[Integers, Integers]:
-    """Repeat each row `count` times over: for each new entry, which copy and which old entry."""
-    lengths = np.diff(indptr).astype(np.int64)
-    rows = np.repeat(np.arange(len(lengths)), count * lengths)
-    starts = indptr[rows].astype(np.int64)
-    copies, positions = np.divmod(np.arange(len(rows)) - count * starts, lengths[rows])
-    return copies, starts + positions
+def wrap_columns(matrix: Matrix, last_axis: int, width: int) -> Matrix:
+    """The matrix with the last axis of its columns moved to the front of a wider index."""
+    rest, last = np.divmod(matrix.indices.astype(np.int64), last_axis)
+    columns = last * (width // last_axis) + rest
+    return Matrix((matrix.data, columns, matrix.indptr), shape=(matrix.shape[0], width))

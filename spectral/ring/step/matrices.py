@@ -12,7 +12,10 @@ from spectral.model.site import read_site
 from spectral.model.state_space import count_states, read_sites
 from spectral.numerics.tensors.csr import Matrix, csr_bytes, index_type, permutation_matrix
 from spectral.numerics.tensors.kronecker import kronecker
+from spectral.ring.step.joined_halves import joined_halves
 from spectral.ring.step.tables import step_tables
+
+_WORTH_JOINING = 10**6  # Entries.
 
 SMALLER_RING = "use a smaller n, or a ring.Sector with few particles"
 _INSTEAD = (
@@ -70,7 +73,8 @@ def propagator(n: Number, *, gate: Gates | None = None, max_bytes: Number = MAX_
     if paths <= states**2:
         needed = csr_bytes(states, paths) + _layers_bytes(n, gates) + 12 * states
         check_memory(needed, max_bytes, what, _INSTEAD)
-        return _within(n, gates) @ _across(n, gates)
+        joined = joined_halves(n, gates) if n > 4 and paths > _WORTH_JOINING else None
+        return _within(n, gates) @ _across(n, gates) if joined is None else joined
 
     # Most paths meet again. One gate at a time merges them early, and saves following them all.
     needed = 2 * csr_bytes(states, states**2) + _local_bytes(states, gates.across)

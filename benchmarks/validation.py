@@ -8,7 +8,9 @@ import spectral
 from spectral import testing
 from tests.testing.simulators import runs, statistics, stepper
 
-HALF = {"rho": 0.5, "mu_left": -0.4, "mu_right": 0.4}
+CHARGES = {"mu_left": -0.4, "mu_right": 0.4}
+HALF = {"rho": 0.5, **CHARGES}
+SLOW = HALF | {"tunnelling": 0.4}
 THIN = {"rho": 0.02, "mu_left": -0.02, "mu_right": 0.02}
 SIDES = {"rho_left": 0.7, "rho_right": 0.4, "mu_left": -0.5, "mu_right": 0.3, "tunnelling": 0.4}
 LARGE_ALPHA = 0.2
@@ -48,8 +50,9 @@ def means(seed, alpha, t=4, samples=4000, **mistake):
 
 
 def distribution(seed, alpha, t=4, samples=1000, **mistake):
-    law = spectral.charge_transfer(t, **SIDES)
-    testing.assert_distribution(joined(seed, t, samples, **mistake)[2], law, alpha=alpha)
+    law = spectral.charge_transfer(t, **SIDES | {"rho_left": 0.5, "rho_right": 0.5} | CHARGES)
+    draws = runs(t, samples, seed, **SLOW | mistake)[2]
+    testing.assert_distribution(draws, law, alpha=alpha)
 
 
 def step(seed, alpha, samples=None, tunnelling=0.4, **mistake):
@@ -61,24 +64,23 @@ def step(seed, alpha, samples=None, tunnelling=0.4, **mistake):
 ALARMS = [
     (profile, {}, 500, ""),
     (profile, {"batches": 8}, 500, ""),
-    (profile, {"batches": 8, "claimed": THIN}, 500, ""),
+    (profile, {"batches": 8, "claimed": THIN, "samples": 40_000}, 500, ""),
     (pooled, {}, 500, ""),
     (junction, {}, 500, ""),
     (means, {}, 500, ""),
     (distribution, {}, 500, ""),
-    (step, {"samples": 1000}, 200, ""),
+    (step, {"samples": 1000}, 500, ""),
 ]
-SLOW = HALF | {"tunnelling": 0.4}
 POWER = [
     (profile, {"t": 50, "samples": 10**5, "rho": 0.525}, 20, "rho is about 0.5"),
     (profile, {"t": 6, "samples": 10**5, "claimed": SLOW, "tunnelling": 0.44}, 20, "tunnelling is"),
-    (pooled, {"t": 30, "samples": 10**5, "rho": 0.52}, 10, "rho is about 0.5"),
+    (pooled, {"t": 30, "samples": 10**5, "rho": 0.52}, 20, "rho is about 0.5"),
     (junction, {"t": 6, "samples": 40_000, "rho": (0.7, 0.44)}, 10, "rho_right is about 0.4"),
     (means, {"t": 6, "samples": 40_000, "rho": (0.7, 0.44)}, 10, ""),
-    (distribution, {"t": 8, "samples": 20_000, "shared_coin": True}, 10, ""),
-    (step, {"tunnelling": 0.44}, 3, "tunnelling is about 0.4"),
-    (step, {"coin": "layer"}, 3, "share a coin"),
-    (step, {"coin": "cell"}, 3, "share a coin"),
+    (distribution, {"t": 10, "samples": 10**5, "shared_coin": True}, 10, ""),
+    (step, {"tunnelling": 0.44}, 10, "tunnelling is about 0.4"),
+    (step, {"coin": "layer"}, 10, "share a coin"),
+    (step, {"coin": "cell"}, 10, "share a coin"),
 ]
 
 

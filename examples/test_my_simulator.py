@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spectral.testing import assert_profile, assert_stepper
+from spectral.testing import assert_runs, assert_stepper
 
 
 def step(charges):
@@ -37,8 +37,7 @@ def test_quench():
     quench = {"rho": 0.5, "mu_left": -0.4, "mu_right": 0.4}
     t, samples = 6, 40_000
     x, charges = simulate_quench(t, samples, np.random.default_rng(1), **quench)
-    stderr = charges.std(axis=0, ddof=1) / np.sqrt(samples)
-    assert_profile(charges.mean(axis=0), x, t, stderr=stderr, samples=samples, **quench)
+    assert_runs(charges, x, t, **quench)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from fractions import Fraction
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from spectral.common.arrays import Floats, Integers, Numbers, whole_numbers
 from spectral.common.scalars import Number, show
 from spectral.common.underflow import ignoring_underflow
+from spectral.numerics.bernstein import bernstein_reach
 from spectral.testing.bounds import ALPHA, log_odds, read_alpha, surprise
 
 MAX_WIDTH = 2**22
@@ -20,6 +22,7 @@ SLACK = 1e-7
 _TAILS = 0.5 ** np.arange(5, 25)
 _QUANTILES = np.concatenate([_TAILS, np.arange(1, 16) / 16, 1 - _TAILS])
 _LIKELY = 1e-4
+_CLIP = 4  # Standard deviations.
 
 
 class Law(Protocol):
@@ -64,14 +67,15 @@ def assert_distribution(draws: Numbers, law: Law, *, alpha: Number = ALPHA) -> N
     Raises
     ------
     AssertionError
-        With a draw of chance 0, or else the event whose count is the least likely.
+        With a draw of chance 0, the event whose count is the least likely, or a wrong moment.
     ValueError
         If the draws are so few that they would pass even if all were equal.
 
     Notes
     -----
     The events are the ranges between 55 quantiles of the law, its likely values, and parity. Each
-    count is binomial, and is held to Chernoff's bound. The cost is a sort and a table of the pmf.
+    count is binomial, and is held to Chernoff's bound. The other half of `alpha` goes to
+    Bernstein's bound on the first two moments. The cost is a sort and a table of the pmf.
 
     Examples
     --------
@@ -103,14 +107,20 @@ def assert_distribution(draws: Numbers, law: Law, *, alpha: Number = ALPHA) -> N
     )
     hits[0] = counts[seen % 2 == 0].sum()
     expected = hits.clip(n * (chances - SLACK), n * (chances + SLACK)).clip(0, n)
-    surprises, threshold = surprise(hits, n, expected), log_odds(level, 2 * len(hits))
+    surprises, threshold = surprise(hits, n, expected), log_odds(level / 2, 2 * len(hits))
+    mean = float(values @ pmf)
+    variance = float((values - mean) ** 2 @ pmf)
     if surprises[worst := int(np.argmax(surprises))] > threshold:
-        mean = values @ pmf
+        name, right = events.name(values, worst), n * chances[worst]
+        failure = f"{hits[worst]:.0f} of the {n} draws are {name}, where {right:.6g} are expected."
+    else:
+        deviation = math.sqrt(variance) or 1
+        scores = (numbers - mean) / deviation, (values - mean) / deviation
+        failure = _wrong_moment(scores[0], scores[1], pmf, level / 2)
+    if failure:
         raise AssertionError(
-            f"{hits[worst]:.0f} of the {n} draws are {events.name(values, worst)}, where "
-            f"{n * chances[worst]:.6g} are expected.\nThey have the mean {numbers.mean():.6g} and "
-            f"the variance {numbers.var():.6g}, and the law has {round(mean, 9) + 0.0:.6g} and "
-            f"{(values - mean) ** 2 @ pmf:.6g}."
+            f"{failure}\nThey have the mean {numbers.mean():.6g} and the variance "
+            f"{numbers.var():.6g}, and the law has {round(mean, 9) + 0.0:.6g} and {variance:.6g}."
         )
     # Equal draws are all in the most even event or all outside it. A sure value needs no count.
     likelier = np.maximum(chances, 1 - chances).min()
@@ -119,6 +129,18 @@ def assert_distribution(draws: Numbers, law: Law, *, alpha: Number = ALPHA) -> N
         raise ValueError(
             f"{n} draws are too few, since equal ones could pass too: {enough} would do"
         )
+
+
+def _wrong_moment(draws: Floats, values: Floats, pmf: Floats, alpha: Fraction) -> str:
+    """From standard scores. They are clipped, since Bernstein's bound needs a range."""
+    n, odds = len(draws), log_odds(alpha, 4)
+    for power, name in ((1, "centre"), (2, "width")):
+        seen, right = (np.clip(scores / _CLIP, -1, 1) ** power for scores in (draws, values))
+        span, mean = 2 / power, right @ pmf
+        variance = (right - mean) ** 2 @ pmf / span**2 + SLACK
+        if abs(seen.mean() - mean) > span * (bernstein_reach(odds, n * variance) / n + SLACK):
+            return f"The {n} draws have the wrong {name}."
+    return ""
 
 
 def _pmf(law: Law, values: Integers) -> Floats:

@@ -184,7 +184,7 @@ def test_the_example_passes_and_would_notice_a_mistake(example, monkeypatch):
         test()
     monkeypatch.setitem(tests[0].__globals__, "step", lambda charges: None)
     for test in tests:
-        with pytest.raises(AssertionError, match="Likely mistake: nothing"):
+        with pytest.raises(AssertionError, match=r"nothing (changes|has moved)"):
             test()
 
 

@@ -108,9 +108,11 @@ def test_means_of_another_gate():
 
 
 def test_the_transported_charge_shows_a_shared_coin():
-    law = spectral.charge_transfer(8, **SIDES, tunnelling=0.4)
-    testing.assert_distribution(junction(8, 20_000, 1, tunnelling=0.4)[2], law)
-    draws = junction(8, 20_000, 1, tunnelling=0.4, shared_coin=True)[2]
+    law = spectral.charge_transfer(
+        10, rho_left=0.5, rho_right=0.5, mu_left=-0.4, mu_right=0.4, tunnelling=0.4
+    )
+    testing.assert_distribution(runs(10, 10**5, 1, **HALF, tunnelling=0.4)[2], law)
+    draws = runs(10, 10**5, 1, **HALF, tunnelling=0.4, shared_coin=True)[2]
     assert "variance" in failure(testing.assert_distribution, draws, law)
 
 

@@ -91,9 +91,13 @@ def _fit(data: Comparison, family: Family) -> Mistake | None:
     rows = data.telling_rows(ROWS)
     x, t, actual, noise = data.x[rows], data.t[rows], data.actual[rows], data.noise[rows]
     unit = noise.min()
+
+    def residuals(point: Floats) -> Floats:
+        return np.asarray((family.member(point).profile(x, t) - actual) * (unit / noise))
+
     with np.errstate(divide="ignore", invalid="ignore"):  # A parameter may have no effect.
         result = scipy.optimize.least_squares(
-            lambda point: (family.member(point).profile(x, t) - actual) * (unit / noise),
+            residuals,
             family.start,
             bounds=(family.lower_bounds, 1),
             method="dogbox",
@@ -103,7 +107,7 @@ def _fit(data: Comparison, family: Family) -> Mistake | None:
             max_nfev=40,
         )
     # These errors ignore that cells are correlated. They only say which digits are worth showing.
-    errors = unit * np.linalg.norm(np.linalg.pinv(result.jac), axis=1)
+    errors = unit * np.linalg.norm(np.linalg.pinv(np.asarray(result.jac)), axis=1)
     found, changes = family.member(result.x), {}
     for name, error in zip(family.free, errors, strict=True):
         decimals = math.ceil(-math.log10(np.clip(error, 10.0**-MAX_DECIMALS, 0.01)))

@@ -64,7 +64,7 @@ def draw_halfway(
     halfway = [draw(diagonal)]
     for i in range(1, sites):
         halfway.append(draw(factors[i - 1][calls, halfway[-1]] * products[i][calls, :, halfway[0]]))
-    return diagonal.any(axis=1), np.stack(halfway, axis=1).astype(np.int8)
+    return np.asarray(diagonal.any(axis=1)), np.stack(halfway, axis=1).astype(np.int8)
 
 
 def judge_choices(
@@ -78,9 +78,8 @@ def judge_choices(
     for bond in (*range(0, sites, 2), *range(1, sites, 2)):
         if is_random(gate := layers[bond % 2]):
             rows, columns = (_pairs(stages[bond % 2 + side], bond, d) for side in (0, 1))
-            moves[bond] = (
-                np.bincount(d * d * rows + columns, minlength=d**4).reshape(d * d, -1) * 1.0
-            )
+            counts = np.bincount(d * d * rows + columns, minlength=d**4)
+            moves[bond] = counts.reshape(d * d, -1).astype(float)
             tosses[bond] = _tosses(gate, rows, columns)
     rates, wholes = [], []
     for layer, name in enumerate(("within cells", "across cells")):
@@ -190,7 +189,9 @@ def _links(tosses: dict[int, Tosses], sites: int) -> Iterator[Counts]:
         given, toss = tosses[earlier], tosses[later]
         both = given.is_tossed & toss.is_tossed
         parts = ~toss.is_heads[both], None, 1 - toss.chances[both]
-        hits, trials, expected = (np.bincount(given.is_heads[both], w, 2) * 1.0 for w in parts)
+        hits, trials, expected = (
+            np.bincount(given.is_heads[both], w, 2).astype(float) for w in parts
+        )
 
         def describe(event: int, seen: str, right: str) -> str:
             return (

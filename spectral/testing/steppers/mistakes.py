@@ -47,7 +47,8 @@ def name_mistake(before: Digits, after: Digits, layers: Layers, *, is_random: bo
         return None
     least = max(fits.values()) - (MARGIN if is_random else 0)
     close = [words for words, likelihood in fits.items() if likelihood >= least]
-    return ", and ".join(min(close, key=len)) or None
+    close.sort(key=len)
+    return ", and ".join(close[0]) or None
 
 
 def _schedules(sites: int) -> Iterator[tuple[str, Bonds]]:

@@ -12,10 +12,10 @@ from importlib import import_module
 from typing import Any
 
 
-def guarded(executor: Executor | None) -> Executor | None:
+def guarded(executor: Executor) -> Executor:
     """The same executor, with each task checking its worker if it is Dask's."""
     is_dask = type(executor).__module__.partition(".")[0] == "distributed"
-    return _Guarded(executor) if executor is not None and is_dask else executor
+    return _Guarded(executor) if is_dask else executor
 
 
 class _Guarded(Executor):

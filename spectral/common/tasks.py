@@ -9,6 +9,7 @@ from itertools import islice
 from queue import SimpleQueue
 from typing import TypeVar
 
+from spectral.common.dask_tasks import guarded
 from spectral.common.scalars import show, whole_number
 
 Argument = TypeVar("Argument")
@@ -48,7 +49,7 @@ def run_in_order(
     """
     workers = check_workers(workers, executor)
     if executor is not None:
-        yield from _run_on(executor, function, arguments, workers)
+        yield from _run_on(guarded(executor), function, arguments, workers)
     elif workers == 1:
         yield from map(function, arguments)
     else:

@@ -193,14 +193,6 @@ def read_layers(gate: object) -> Layers:
     return layers
 
 
-def read_gate(gate: Gate | None) -> Gate:
-    """One gate for both layers. To be removed once every caller takes `read_layers`."""
-    layers = read_layers(gate)
-    if layers.within != layers.across or not layers.site.is_charged:
-        raise ValueError("gate must be one gate of three states here: pass such a gate")
-    return layers.within
-
-
 def _read_stochastic_matrix(value: object) -> Floats:
     matrix = floats(value, "matrix")
     if matrix.ndim != 2 or len(matrix) != len(matrix.T) or len(matrix) not in _PAIR_COUNTS:

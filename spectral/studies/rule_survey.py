@@ -19,7 +19,6 @@ from spectral.bloch.truncated.propagator import read_support
 from spectral.bloch.truncated.spectrum import as_operator, budget, resonances
 from spectral.bloch.truncated.step import StringStep
 from spectral.common.arrays import Complexes
-from spectral.common.dask_tasks import guarded
 from spectral.common.memory import MAX_BYTES, read_max_bytes
 from spectral.common.progress import progress_bar
 from spectral.common.scalars import Number, show, switch
@@ -125,9 +124,7 @@ def survey(
         task = partial(_study, support=sites, max_bytes=limit)
         with (
             progress_bar(total, "gates", shown=shown) as advance,
-            closing(
-                run_in_order(task, batches, workers=tasks, executor=guarded(executor))
-            ) as results,
+            closing(run_in_order(task, batches, workers=tasks, executor=executor)) as results,
         ):
             for batch in results:
                 advance(len(batch))

@@ -36,7 +36,8 @@ def propagator(
     Parameters
     ----------
     n : int
-        An even number of sites. For the hard core the default `max_bytes` reaches 14.
+        An even number of sites. For the hard core the default `max_bytes` reaches 14, and 12 with
+        tunnelling.
     left, right : ProductState
         The reservoirs. Site 0 is drawn from ``left.even``, and site n−1 from ``right.odd``. The
         gate need not keep them.

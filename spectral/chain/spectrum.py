@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from spectral.chain.step import read_chain
+from spectral.chain.modular_rank import rank_of_power
+from spectral.chain.step import Chain, read_chain
 from spectral.common.arrays import Complexes
 from spectral.common.memory import MAX_BYTES
 from spectral.common.scalars import Number, show, whole_number
 from spectral.common.underflow import ignoring_underflow
 from spectral.model.gate import Gates
 from spectral.model.product_state import ProductState
-from spectral.numerics.solvers import leading_eigenvalues
+from spectral.numerics.solvers import Budget, leading_eigenvalues
 from spectral.numerics.tensors.operator import StepOperator
 
 
@@ -34,7 +35,9 @@ def resonances(
     -----
     U is far from normal, so a small residual proves little. Each value is found twice, with
     different rounding errors. It is right to 1e-7, or the call raises `numpy.linalg.LinAlgError`.
-    The cost is some thousands of products with d^(n−2) numbers.
+    It raises where a wanted value other than 0 has a Jordan block of size 3 or more, or nearly so,
+    as for the hard core with a reservoir of density 1. The cost is some thousands of products with
+    d^(n−2) numbers.
 
     Examples
     --------
@@ -44,18 +47,33 @@ def resonances(
     [1.  0.5]
     """
     chain = read_chain(n, left, right, gate)
-    count, budget = (
-        min(whole_number(count, "count", minimum=1), chain.size),
-        chain.budget(max_bytes),
-    )
+    count = min(whole_number(count, "count", minimum=1), chain.size)
+    budget = chain.budget(max_bytes)
     budget.reserve(16 * count, f"a list of count = {show(count)} resonances")
-    inner = chain.factors.inner()
     try:
-        values = leading_eigenvalues(StepOperator(inner), min(count, inner.size), budget)
+        values = _leading_without_zeros(chain, count, budget)
     except np.linalg.LinAlgError as error:
         raise np.linalg.LinAlgError(
             f"the count = {count} leading resonances at {budget.subject} could not be confirmed to "
-            "1e-7, as happens where rounding scatters them or many have one modulus: ask for "
+            "1e-7, as happens where some are nearly equal and rounding scatters them: ask for "
             "fewer, or use a smaller n"
         ) from error
     return np.pad(values, (0, count - len(values)))
+
+
+def _leading_without_zeros(chain: Chain, count: int, budget: Budget) -> Complexes:
+    """The leading eigenvalues. There are fewer than `count` only if all the others are 0."""
+    operator = StepOperator(chain.factors.inner())
+    count = min(count, operator.shape[0])
+    try:
+        return _leading(operator, count, budget)
+    except np.linalg.LinAlgError:
+        if (rank := rank_of_power(chain.factors, 2 * chain.n, count)) == count:
+            raise
+    return _leading(operator, rank, budget)
+
+
+def _leading(operator: StepOperator, count: int, budget: Budget) -> Complexes:
+    if count == 1:
+        return np.ones(1, np.complex128)
+    return leading_eigenvalues(operator, count, budget, strict=True)

@@ -55,12 +55,12 @@ def steady_state(
     Notes
     -----
     Up to 1024 recurrent configurations of the n − 2 inner sites, the error summed over the
-    configurations is under 1e-13, however slow the chain. Beyond, it is at most about 1e-14 times
+    configurations is under 1e-13, however slow the chain. Beyond, it is at most about 1e-13 times
     the relaxation time in steps. Past some 10^8 steps the first method takes over up to 7000
     configurations, and the call raises for more.
 
     The cost is some hundreds of products with d^(n−2) numbers, and more for a slow chain. For the
-    hard core the default `max_bytes` reaches n = 16.
+    hard core the default `max_bytes` allows n = 16.
 
     Examples
     --------
@@ -74,7 +74,7 @@ def steady_state(
     budget = chain.budget(max_bytes)
     budget.reserve(8 * chain.size, "the steady state")
     first, last = _end_laws(chain)
-    return np.einsum("i,j,k->ijk", first, _inner_steady_state(chain, budget), last).ravel()
+    return np.asarray(np.einsum("i,j,k", first, _inner_steady_state(chain, budget), last).ravel())
 
 
 @ignoring_underflow
@@ -154,7 +154,7 @@ def _site_laws(chain: Chain, budget: Budget) -> Floats:
 
 
 def _inner_steady_state(chain: Chain, budget: Budget) -> Floats:
-    pattern = chain.factors.pattern().inner()
+    pattern = chain.factors.changed(np.sign).inner()  # No move is lost to underflow.
     step = _RecurrentStep(chain.factors.inner(), recurrent_configurations(pattern, budget))
     if all(np.count_nonzero(factor) == len(factor) for factor in pattern.within + pattern.across):
         return step.padded(np.full(step.size, 1 / step.size))  # With no chance, a class is a cycle.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -37,9 +38,9 @@ class LayerFactors:
     def on_state(self, vector: Vector) -> Vector:
         return times_factors(vector, self.within + self.across)
 
-    def pattern(self) -> LayerFactors:
-        """The same with 1 for every move that can happen, so that no product underflows."""
-        return LayerFactors(list(map(np.sign, self.within)), list(map(np.sign, self.across)))
+    def changed(self, function: Callable[[Floats], Vector]) -> LayerFactors:
+        """The same with this function of each factor."""
+        return LayerFactors(list(map(function, self.within)), list(map(function, self.across)))
 
     def inner(self) -> LayerFactors:
         """A chain's step on the sites 1 … n−2, with its end sites summed over.

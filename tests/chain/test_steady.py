@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import spectral
-from spectral import Gate, ProductState, chain, exact, ring
+from spectral import Gate, ProductState, chain, exact, montecarlo, ring
 from tests.ring.models import all_digits, random_pair, random_state
 
 NAMES = ("rho_left", "rho_right", "mu_left", "mu_right", "tunnelling")
@@ -164,6 +164,19 @@ def test_the_current_is_what_every_gate_between_cells_moves():
     for site in (1, 3, 5):
         pair = halfway.reshape(2**site, 4, -1).sum(axis=(0, 2))
         assert chain.steady_current(n, **model) == pytest.approx(0.4 * pair[2] - 0.9 * pair[1])
+
+
+@pytest.mark.parametrize(("d", "kind"), [(2, "ss"), (3, "ps"), (4, "pp")])
+def test_a_simulation_reaches_the_steady_means(d, kind):
+    rng = np.random.default_rng(0)
+    model = {
+        "left": random_state(d, rng),
+        "right": random_state(d, rng),
+        "gate": random_pair(kind, d, 1),
+        "observable": rng.random((2, d)),
+    }
+    found = montecarlo.chain_means(6, 200, **model, samples=4000, rng=0)
+    assert (abs(found.mean - chain.steady_means(6, **model)) <= 4.5 * found.stderr + 1e-12).all()
 
 
 def test_vacancies_stream_through_the_hard_core():

@@ -67,4 +67,4 @@ def _apply_diamond(sites: NDArray[np.uint8], layers: Layers, *, middle: int, low
 
 
 def _number(sites: NDArray[np.uint8], d: int) -> Table:
-    return np.ravel_multi_index(tuple(sites), (d,) * len(sites)).astype(np.uint16)
+    return np.asarray(np.ravel_multi_index(tuple(sites), (d,) * len(sites)), dtype=np.uint16)

@@ -39,8 +39,8 @@ def propagator(n: Number, *, gate: Gates | None = None, max_bytes: Number = MAX_
     gate : Gate or pair of them, optional
         The hard core by default. A site has its d states.
     max_bytes : int
-        The most memory to take. A permutation needs 16 bytes a state. A stochastic gate needs 12
-        for each entry of U and of its layers.
+        The most memory to take. A permutation needs 16 bytes a state. A stochastic gate needs up
+        to 12 for each entry of U and of its layers.
 
     Returns
     -------

@@ -74,6 +74,7 @@ ALARMS = [
 POWER = [
     (profile, {"t": 50, "samples": 10**5, "rho": 0.525}, 20, "rho is about 0.5"),
     (profile, {"t": 6, "samples": 10**5, "claimed": SLOW, "tunnelling": 0.44}, 20, "tunnelling is"),
+    (profile, {"t": 10, "samples": 10**5, "batches": 8, "rho": 0.55}, 20, "rho is about 0.5"),
     (pooled, {"t": 30, "samples": 10**5, "rho": 0.52}, 20, "rho is about 0.5"),
     (junction, {"t": 6, "samples": 40_000, "rho": (0.7, 0.44)}, 10, "rho_right is about 0.4"),
     (means, {"t": 6, "samples": 40_000, "rho": (0.7, 0.44)}, 10, ""),

@@ -86,6 +86,31 @@ def test_each_parameter_of_a_junction_is_fitted(name):
     assert f"{name} is about {wrong} instead of {right[name]}" in message
 
 
+def test_a_step_too_many_is_listed_beside_the_density_that_mimics_it():
+    x, q, _ = runs(7, 10**5, 1, **HALF)
+    f, errors = statistics(q)
+    message = failure(testing.assert_profile, f, x, 6, **HALF, **errors)
+    assert all(w in message for w in ("one step too many", "rho is about 0.4", "a lone particle"))
+
+
+@pytest.mark.parametrize("stderr", [1e-4, 4e-3])
+def test_batches_get_the_narrower_of_two_bounds(stderr):
+    # A quantity within ±1 has at most the variance 1.
+    terms = {"stderr": stderr, "samples": 50_000, "batches": 8, "bounds": (-1, 1), "alpha": 0.002}
+    odds = np.log(4 / 0.002)
+    student = stats.t.isf(0.002 / 4, 7) * np.sqrt(8 / 7) * stderr + 14 * odds / (3 * 49_999)
+    bound = min(student, np.sqrt(2 * odds / 50_000))
+    testing.assert_means(0.999 * bound, 0, **terms)
+    assert failure(testing.assert_means, 1.01 * bound, 0, **terms)
+
+
+def test_batches_need_the_number_of_runs():
+    with pytest.raises(ValueError, match="batches = 8 needs samples"):
+        testing.assert_profile([0, 0], [0, 1], 3, **HALF, stderr=0.1, samples=4, batches=8)
+    with pytest.raises(ValueError, match="pass their number as batches"):
+        testing.assert_profile([0, 0], [0, 1], 3, **HALF, stderr=0.01, samples=8)
+
+
 def test_a_narrow_miss_shows_its_digits():
     f = spectral.profile([0, 1], 3, **HALF) + np.array([0.02201, 0])
     message = failure(testing.assert_profile, f, [0, 1], 3, **HALF, atol=0.022)

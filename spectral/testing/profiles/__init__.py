@@ -3,7 +3,7 @@
 from spectral.testing.bounds import ALPHA, ATOL
 from spectral.testing.profiles.assertions import assert_junction_profile, assert_profile
 from spectral.testing.profiles.runs import assert_runs
-from spectral.testing.profiles.verdict import judge, judge_profile
+from spectral.testing.profiles.verdict import judge_profile
 
 __all__ = [
     "ALPHA",
@@ -11,6 +11,5 @@ __all__ = [
     "assert_junction_profile",
     "assert_profile",
     "assert_runs",
-    "judge",
     "judge_profile",
 ]

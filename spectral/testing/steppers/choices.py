@@ -100,7 +100,10 @@ def judge_choices(
     if sites > 2:
         reaches.append(max(counts.reach for counts in links))
     if (reach := min(reaches)) <= threshold:
-        enough = f"about {2 * calls * threshold / reach:.0e} would do" if reach else "take far more"
+        enough = "take far more"
+        if reach:
+            needed = math.ceil(2 * calls * threshold / reach)
+            enough = f"about {round(needed, 1 - len(str(needed)))} would do"
         raise ValueError(
             f"samples = {calls} are too few, since gates that toss no coin, or one for all, could "
             f"pass too: {enough}. Or test with a gate whose chances are further from 0 and 1"

@@ -1,14 +1,11 @@
 """The simulated quench, against the updates alone of a plain loop in C."""
 
 import ctypes
-import os
-import subprocess
-import tempfile
-from pathlib import Path
 
 import numpy as np
 
 import spectral
+from benchmarks.compiled_c import load
 from benchmarks.harness import Row, best_times
 from spectral import montecarlo
 
@@ -52,12 +49,7 @@ def run():
 
 
 def _compile():
-    source = Path(__file__).with_name("quench.c")
-    with tempfile.TemporaryDirectory() as folder:
-        library = Path(folder, "quench.so")
-        flags = ["-O3", "-march=native", "-shared", "-fPIC"]
-        subprocess.run([os.environ.get("CC", "cc"), *flags, source, "-o", library], check=True)
-        evolve = ctypes.CDLL(str(library)).evolve
+    evolve = load("quench.c").evolve
     words = np.ctypeslib.ndpointer(np.uint64, flags="C")
     evolve.argtypes, evolve.restype = [words, words, ctypes.c_long, ctypes.c_long], None
     return evolve

@@ -57,7 +57,9 @@ class Lattice:
         direction = (sites + layers) & 1
         movers = (sites + np.where(direction, layers, -layers)) // 2 % self.cells
         depth = self.planes.shape[1]
-        return np.add.outer(np.arange(depth) * self.cells, direction * depth * self.cells + movers)
+        first = direction * depth * self.cells + movers
+        rows: Integers = np.add.outer(np.arange(depth) * self.cells, first)
+        return rows
 
     def digits(self, sites: Integers) -> Bytes:
         """What these sites hold now, with a column for each sample."""
@@ -111,11 +113,12 @@ class Ring(Lattice):
         return bits.decode(record.swapaxes(0, 1), self.samples)
 
     def drive(self, sites: Integers, planes: Words) -> None:
-        """After each of some steps, overwrite these sites by `planes[bit, step, site]`."""
-        rows = self.rows_of(sites, self.layers + 2 + 2 * np.arange(planes.shape[1])[:, None])
-        for step in range(planes.shape[1]):
+        """After each of some steps, overwrite these sites by `planes[site, bit, step]`."""
+        steps = planes.shape[2]
+        rows = self.rows_of(sites[:, None], self.layers + 2 + 2 * np.arange(steps))
+        for where, what in zip(rows.T, np.moveaxis(planes, 2, 0), strict=True):
             self.apply_layers(2)
-            self._rows[rows[:, step]] = planes[:, step]
+            self._rows[where] = what
 
 
 @compiled

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,16 +19,21 @@ class SiteLaw:
     """The chance of each digit on one site."""
 
     def __init__(self, chances: Iterable[float | Fraction]) -> None:
-        going_on = bits.chances_to_go_on(list(map(Fraction, chances)))
-        self._going_on = list(map(bits.binary_digits, going_on))
+        tails = bits.tails(chances)
+        self._going_on = [bits.binary_digits(b / (a or 1)) for a, b in pairwise(tails)]
 
     def draw(self, planes: Words, everyone: Words, streams: Words) -> None:
-        """Draw into planes of zeros. Those who go on from a digit to the next flip one bit."""
-        going = np.empty(planes.shape[1:], np.uint64)
-        going[:] = everyone
+        """Draw into these planes, each contiguous. To go on to the next digit flips one bit."""
+        going = everyone
         for digit, chance in enumerate(self._going_on):
-            kernels.thin(going.reshape(-1), chance, streams)
-            planes[(bits.code(digit) ^ bits.code(digit + 1)).bit_length() - 1] ^= going
+            flip = bits.code(digit) ^ bits.code(digit + 1)
+            plane, is_unused = planes[flip.bit_length() - 1], flip == digit + 1
+            further = plane if is_unused else np.empty_like(plane)
+            further[:] = going
+            kernels.thin(further.reshape(-1), chance, streams)
+            if not is_unused:
+                plane ^= further
+            going = further
 
 
 class CellLaw(NamedTuple):

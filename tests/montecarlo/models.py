@@ -3,10 +3,11 @@
 import numpy as np
 
 from spectral import Gate, LocalObservable, ProductState
+from tests.model.random_models import random_permutation, six_vertex
 
 
 def permutation(d, seed=0):
-    return Gate.from_permutation(np.random.default_rng(seed).permutation(d * d))
+    return random_permutation(d, np.random.default_rng(seed))
 
 
 def mixture(d, weights):
@@ -22,12 +23,7 @@ def random_observable(d, sites):
     return LocalObservable(np.random.default_rng(sites).normal(size=(d,) * sites))
 
 
-def exclusion(right, left):
-    """The six-vertex gate: a lone particle crosses with these chances."""
-    return Gate([[1, 0, 0, 0], [0, 1 - left, left, 0], [0, right, 1 - right, 0], [0, 0, 0, 1]])
-
-
-SIX_VERTEX = exclusion(0.7, 0.2)
+SIX_VERTEX = six_vertex(0.7, 0.2)
 _ODDS = 0.3 / 0.7 * 0.3 / 0.8
 SIX_VERTEX_STATE = ProductState([0.7, 0.3], [1 / (1 + _ODDS), _ODDS / (1 + _ODDS)])
 UNSOLVED = Gate.from_permutation("0 2 1 6 4 7 8 5 3")

@@ -23,9 +23,9 @@ QUESTIONS = {
 }
 
 
-@pytest.mark.parametrize(("samples", "seeds"), [(201, 300)])
 @pytest.mark.parametrize("name", QUESTIONS)
-def test_error_bars_cover_the_truth_as_often_as_they_claim(name, samples, seeds):
+def test_error_bars_cover_the_truth_as_often_as_they_claim(name):
+    samples, seeds = 201, 400
     coordinates, physics = QUESTIONS[name]
     truth = getattr(spectral.cone if "gate" in physics else spectral, name)(*coordinates, **physics)
     estimates = [

@@ -18,17 +18,20 @@ from spectral.montecarlo.lattice import LEFT, RIGHT, Ring, Window
 from spectral.montecarlo.laws import CellLaw
 from spectral.montecarlo.measurements.current import currents
 from spectral.montecarlo.probes import Probe, total_charge
+from tests.model.random_models import six_vertex
 from tests.montecarlo.models import (
     DETERMINISTIC,
     STOCHASTIC,
-    exclusion,
     local_dim,
     random_observable,
     random_state,
 )
 
 CERTAIN = DETERMINISTIC | {"swap": Gate.hard_core(1)}
-every_certain_gate = pytest.mark.parametrize("gate", CERTAIN.values(), ids=list(CERTAIN))
+
+
+def hard_core(layers):
+    return HardCoreEngine(Fraction(layers.within.matrix[5, 7]))
 
 
 def filled(kind, cells, samples, gate=None, make=engine_for, state=None):
@@ -47,8 +50,17 @@ def sites(lattice):
     return Site(lattice.engine.local_dim).contents[digits(lattice)]
 
 
-@every_certain_gate
-@pytest.mark.parametrize("make", [engine_for, TableEngine])
+def with_every_engine(gates):
+    cases = [
+        pytest.param(gate, make, id=f"{name}-{make.__name__}")
+        for name, gate in gates.items()
+        for make in (engine_for, TableEngine, hard_core)
+        if make is not hard_core or repr(gate).startswith("Gate.hard_core")
+    ]
+    return pytest.mark.parametrize(("gate", "make"), cases)
+
+
+@with_every_engine(CERTAIN)
 def test_a_ring_is_evolve_after_every_layer(gate, make):
     for cells, samples in (1, 70), (2, 300), (7, 64), (37, 2000), (1500, 3):
         ring = filled(Ring, cells, samples, gate, make)
@@ -60,10 +72,10 @@ def test_a_ring_is_evolve_after_every_layer(gate, make):
         assert np.array_equal(sites(ring), history[-1])
 
 
-@every_certain_gate
-def test_a_window_is_evolve_away_from_its_ends(gate):
+@with_every_engine({name: CERTAIN[name] for name in ("hard core", "pair", "sixteen states")})
+def test_a_window_is_evolve_away_from_its_ends(gate, make):
     for cells, samples, times in (3, 500, [0, 1]), (61, 1300, [1, 2, 9, 30]), (2500, 5, [3, 300]):
-        window = filled(Window, cells, samples, gate)
+        window = filled(Window, cells, samples, gate, make)
         expected = sites(window)
         for t, steps in zip(times, np.diff(times, prepend=0), strict=True):
             window.advance(t)
@@ -99,6 +111,15 @@ def test_a_probe_reads_the_cells_of_the_samples_and_nothing_else(width):
     assert estimate.stderr == pytest.approx(stats.sem(table[tuple(held)], axis=1), rel=1e-9)
 
 
+def test_a_circuit_tosses_its_coins_in_rows_shorter_than_a_vector():
+    ring = filled(Ring, 3, 64, six_vertex(0.3, 0.3))
+    history = ring.history(np.arange(6), 500)[:, :2]
+    before, after = history[:-1:2], history[1::2]
+    can_move = before[:, 0] != before[:, 1]
+    moved = (before[:, 0] != after[:, 0])[can_move]
+    assert stats.binomtest(moved.sum(), moved.size, 0.3).pvalue > 1e-4
+
+
 def assert_drawn_from(counts, chances):
     """Each row of counts from the same row of chances."""
     expected = chances * counts.sum(axis=-1, keepdims=True)
@@ -118,11 +139,10 @@ def test_sites_are_drawn_from_their_laws(d):
     assert_drawn_from(counts, np.array([state.even, state.odd]))
 
 
-RANDOM = STOCHASTIC | {"rare": exclusion(1e-12, 1 - 1e-12), "seldom": Gate.hard_core(0.002)}
+RANDOM = STOCHASTIC | {"rare": six_vertex(1e-12, 1 - 1e-12), "seldom": Gate.hard_core(0.002)}
 
 
-@pytest.mark.parametrize("gate", RANDOM.values(), ids=list(RANDOM))
-@pytest.mark.parametrize("make", [engine_for, TableEngine])
+@with_every_engine(RANDOM)
 def test_moves_have_the_chances_of_the_matrix(gate, make):
     ring, d = filled(Ring, 50, 6001, gate, make), local_dim(gate)
     for layer, rule in enumerate(read_layers(gate)):
@@ -134,7 +154,7 @@ def test_moves_have_the_chances_of_the_matrix(gate, make):
         assert_drawn_from(counts.reshape(d * d, -1), rule.matrix)
 
 
-@pytest.mark.parametrize("make", [engine_for, CircuitEngine, TableEngine])
+@pytest.mark.parametrize("make", [hard_core, CircuitEngine, TableEngine])
 def test_each_pair_tosses_its_own_coin(make):
     ring = filled(Ring, 50, 6400, Gate.hard_core(0.3), make)
     events = chances = 0
@@ -154,7 +174,7 @@ def test_each_pair_tosses_its_own_coin(make):
 
 @pytest.mark.parametrize("tunnelling", [0, "2/5", 1])
 def test_the_current_is_twice_the_displacement_of_charge(tunnelling):
-    ring, twin = (filled(Ring, 5, 200, Gate.hard_core(tunnelling)) for _ in range(2))
+    ring, twin = (filled(Ring, 5, 200, Gate.hard_core(tunnelling), hard_core) for _ in range(2))
     displacements = []
     for layer in range(14):
         before = np.roll(sites(twin), -layer, axis=1)

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
 from functools import lru_cache
 from typing import Protocol
 
-from spectral.model.gate import Gate, Layers
+from spectral.model.gate import Layers
 from spectral.montecarlo.engines.bits import Words
 from spectral.montecarlo.engines.circuit import CircuitEngine, suits_a_circuit
-from spectral.montecarlo.engines.hard_core import HardCoreEngine
 from spectral.montecarlo.engines.kernels import Meetings
 from spectral.montecarlo.engines.table import TableEngine
 
@@ -36,9 +34,4 @@ class Engine(Protocol):
 @lru_cache(maxsize=16)
 def engine_for(layers: Layers) -> Engine:
     """The engine for these gates."""
-    if layers.site.is_charged and layers.within == layers.across:
-        plus_minus, minus_plus = 5, 7
-        tunnelling = min(layers.within.matrix[plus_minus, minus_plus], 1)
-        if layers.within == Gate.hard_core(tunnelling):
-            return HardCoreEngine(Fraction(tunnelling))
     return CircuitEngine(layers) if all(map(suits_a_circuit, layers)) else TableEngine(layers)

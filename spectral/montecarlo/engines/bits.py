@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-import itertools
 import math
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
+from itertools import accumulate
 from typing import TypeAlias
 
 import numpy as np
@@ -64,10 +65,10 @@ def binary_digits(probability: Fraction) -> Words:
     return np.array([_ONES * int(digit) for digit in text], np.uint64)
 
 
-def chances_to_go_on(chances: list[Fraction]) -> list[Fraction]:
-    """For each outcome but the last, the chance of a later one given that none was earlier."""
-    tails = [sum(chances[start:], Fraction(0)) for start in range(len(chances))]
-    return [later / (tail or 1) for tail, later in itertools.pairwise(tails)]
+def tails(chances: Iterable[float | Fraction]) -> list[Fraction]:
+    """For each outcome, the exact chance of it or a later one. The first is 1."""
+    sums = list(accumulate(Fraction(chance) for chance in reversed(list(chances))))
+    return [tail / sums[-1] for tail in reversed(sums)]
 
 
 def unpack(plane: Words, samples: int) -> Bytes:

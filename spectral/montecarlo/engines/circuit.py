@@ -1,42 +1,29 @@
-"""Gates that need few coins, as Boolean functions of the bits of a pair and of the coins."""
+"""Gates with few chances, as Boolean functions of the bits of a pair and of a few coins.
+
+Each pair draws one uniform number. A coin shows whether that is below one of the gate's thresholds,
+and the pair passes over one of its moves for each of its own thresholds that it is below.
+"""
 
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 
 from spectral.model.gate import Gate, Layers
 from spectral.montecarlo.engines import kernels
-from spectral.montecarlo.engines.bits import (
-    DIGITS,
-    Words,
-    binary_digits,
-    chances_to_go_on,
-    plane_count,
-)
-from spectral.montecarlo.engines.machine_code import TruthTable, machine_code
+from spectral.montecarlo.engines.bits import Words, binary_digits, plane_count, tails
+from spectral.montecarlo.engines.decision_diagram import TruthTable
+from spectral.montecarlo.engines.machine_code import machine_code
 from spectral.montecarlo.engines.moves import Move, moves
 
-MAX_INPUTS = 10
-"""Past so many bits and coins, a table is about as fast."""
-
-
-class Coin(NamedTuple):
-    """A pair makes its likeliest move, unless a coin sends it on to the next, and so on.
-
-    Pairs share a coin if they toss with the same chance at the same turn.
-    """
-
-    turn: int
-    chance: Fraction
+MAX_MOVES, MAX_COINS = 400, 16
+"""Past these a table is about as fast, and needs no compiling."""
 
 
 def suits_a_circuit(gate: Gate) -> bool:
-    """Whether the gate needs few enough coins."""
-    room = MAX_INPUTS - 2 * plane_count(gate.local_dim)
-    return np.count_nonzero(gate.matrix, axis=1).max() <= room + 1 and len(_coins(gate)) <= room
+    """Whether the gate's circuit is small."""
+    return np.count_nonzero(gate.matrix) <= MAX_MOVES and len(_thresholds(gate)) <= MAX_COINS
 
 
 class CircuitEngine:
@@ -44,41 +31,37 @@ class CircuitEngine:
 
     def __init__(self, layers: Layers) -> None:
         self.local_dim = layers.site.local_dim
-        coins = [_coins(gate) for gate in layers]
-        self._tables = list(map(_truth_table, layers, coins))
-        most = max(map(len, coins))
-        self.gate_work = 4 ** plane_count(self.local_dim) // 4 + 20 * most
-        self._digits = np.zeros((len(layers), most, DIGITS + 1), np.uint64)
-        self._lengths = np.zeros((len(layers), most), np.int64)
-        for layer, layer_coins in enumerate(coins):
-            for index, coin in enumerate(layer_coins):
-                digits = binary_digits(coin.chance)
-                self._digits[layer, index, : len(digits)] = digits
-                self._lengths[layer, index] = len(digits)
+        thresholds = [_thresholds(gate) for gate in layers]
+        self._tables = list(map(_truth_table, layers, thresholds))
+        coins = max(map(len, thresholds))
+        self.gate_work = 4 ** plane_count(self.local_dim) // 4 + (8 + 2 * coins if coins else 0)
+        digits = [[binary_digits(chance)[:-1] for chance in layer] for layer in thresholds]
+        places = max((len(row) for layer in digits for row in layer), default=0)
+        self._digits = np.zeros((len(layers), coins, places), np.uint64)
+        for layer, rows in enumerate(digits):
+            for coin, row in enumerate(rows):
+                self._digits[layer, coin, : len(row)] = row
 
     def collide(self, planes: Words, meetings: kernels.Meetings, streams: Words) -> None:
         functions = [machine_code(table) for table in self._tables]
         addresses = np.array([function.address for function in functions], np.int64)
-        kernels.collide_circuits(planes, meetings, addresses, self._digits, self._lengths, streams)
+        kernels.collide_circuits(planes, meetings, addresses, self._digits, streams)
 
 
-def _tosses(row: list[Move]) -> list[Coin]:
-    chances = chances_to_go_on([Fraction(move.chance) for move in row])
-    return [Coin(turn, chance) for turn, chance in enumerate(chances)]
+def _row_thresholds(row: list[Move]) -> list[Fraction]:
+    return tails(move.chance for move in row)[1:]
 
 
-def _coins(gate: Gate) -> list[Coin]:
-    return sorted({coin for row in moves(gate).values() for coin in _tosses(row)})
+def _thresholds(gate: Gate) -> list[Fraction]:
+    """Falling, so that a uniform number is below the first few of them and no others."""
+    return sorted({t for row in moves(gate).values() for t in _row_thresholds(row)}, reverse=True)
 
 
-def _truth_table(gate: Gate, coins: list[Coin]) -> TruthTable:
-    bits = 2 * plane_count(gate.local_dim)
-    images, occurs = bytearray(2 ** (bits + len(coins))), 0
+def _truth_table(gate: Gate, thresholds: list[Fraction]) -> TruthTable:
+    bits, cases = 2 * plane_count(gate.local_dim), []
     for pair, row in moves(gate).items():
-        tosses = [coins.index(coin) for coin in _tosses(row)]
-        for heads in range(2 ** len(coins)):
-            turn = next((turn for turn, coin in enumerate(tosses) if not heads >> coin & 1), -1)
-            inputs = pair | heads << bits
-            images[inputs] = row[turn].pair
-            occurs |= 1 << inputs
-    return TruthTable(bits, len(coins), bytes(images), occurs)
+        coins = [thresholds.index(threshold) for threshold in _row_thresholds(row)]
+        for heads in range(len(thresholds) + 1):
+            move = row[sum(coin < heads for coin in coins)]
+            cases.append((pair | (2**heads - 1) << bits, move.pair))
+    return TruthTable(bits, len(thresholds), np.array(cases, np.uint32).tobytes())

@@ -1,4 +1,8 @@
-"""The paper's gate, written by hand: it needs no code made for it, and Γ may be any fraction."""
+"""The paper's gate, written by hand for the functions that take `tunnelling`.
+
+It starts sooner than a circuit, since nothing is made for the gate. Its Γ is an exact fraction, and
+its order of tosses fixes the results that users have for their seeds.
+"""
 
 from __future__ import annotations
 

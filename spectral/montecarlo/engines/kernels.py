@@ -9,12 +9,12 @@ from __future__ import annotations
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy import uint64
+from numpy import intp, uint64
 from numpy.typing import NDArray
 
 from spectral.common.arrays import Integers
 from spectral.montecarlo.engines.bits import Bytes, Words, aligned_zeros
-from spectral.montecarlo.engines.compiling import compiled, intrinsic, ir, numba
+from spectral.montecarlo.engines.compiling import cgutils, compiled, intrinsic, ir, numba
 
 Meetings: TypeAlias = NDArray[np.int32]
 """Rows (right, left, count, layer): for k < count, the word right + k of the right movers meets the
@@ -95,38 +95,34 @@ def collide_hard_core(planes: Words, meetings: Meetings, bounce: Words, streams:
 
 
 @intrinsic  # type: ignore[untyped-decorator]
-def _call(_: Any, address: Any, right: Any, left: Any, stride: Any, coins: Any, count: Any) -> Any:
-    """Call the machine code at this address, with five integers."""
+def _call(_: Any, address: Any, arguments: Any) -> Any:
+    """Call the machine code at this address, with a tuple of integers."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        kind = ir.FunctionType(ir.VoidType(), [value.type for value in values[1:]])
-        builder.call(builder.inttoptr(values[0], kind.as_pointer()), values[1:])
+        integers = cgutils.unpack_tuple(builder, values[1])
+        kind = ir.FunctionType(ir.VoidType(), [integer.type for integer in integers])
+        builder.call(builder.inttoptr(values[0], kind.as_pointer()), integers)
 
-    return numba.void(*[numba.intp] * 6), emit
+    return numba.void(address, arguments), emit
 
 
 @compiled
 def collide_circuits(
-    planes: Words,
-    meetings: Meetings,
-    addresses: Integers,
-    digits: Words,
-    lengths: Integers,
-    streams: Words,
+    planes: Words, meetings: Meetings, circuits: Integers, thresholds: Words, streams: Words
 ) -> None:
-    """Toss each layer's coins, and call its circuit. A coin that it does not need has no digits."""
-    coins = np.empty((lengths.shape[1], STRIP), uint64)
+    """Call each layer's `machine_code`, whose address is in `circuits`."""
     for row in range(len(meetings)):
-        count, layer = meetings[row, 2], meetings[row, 3]
-        for coin in range(len(coins)):
-            if lengths[layer, coin]:
-                heads = coins[coin, :count]
-                for k in range(count):
-                    heads[k] = ~uint64(0)
-                thin(heads, digits[layer, coin, : lengths[layer, coin]], streams)
-        right = planes[0, meetings[row, 0] :].ctypes.data
-        left = planes[len(planes) // 2, meetings[row, 1] :].ctypes.data
-        _call(addresses[layer], right, left, planes.shape[1], coins.ctypes.data, count)
+        layer = meetings[row, 3]
+        arguments = (
+            intp(planes[0, meetings[row, 0] :].ctypes.data),
+            intp(planes[len(planes) // 2, meetings[row, 1] :].ctypes.data),
+            planes.shape[1],
+            intp(meetings[row, 2]),
+            intp(thresholds[layer].ctypes.data),
+            thresholds.shape[2],
+            intp(streams.ctypes.data),
+        )
+        _call(circuits[layer], arguments)
 
 
 @compiled

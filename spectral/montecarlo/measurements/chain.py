@@ -8,12 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from spectral.common.arrays import Integers, Numbers, whole_numbers
-from spectral.common.scalars import Number, show_limit, whole_number
+from spectral.common.scalars import Number, show_limit
 from spectral.common.seeds import Seed
 from spectral.common.underflow import ignoring_underflow
 from spectral.model.gate import Gates, read_layers
 from spectral.model.observables import Observable, read_site_values
 from spectral.model.product_state import ProductState, read_state
+from spectral.model.state_space import read_sites
 from spectral.montecarlo.engines import Engine, engine_for
 from spectral.montecarlo.estimates import Estimate, Moments
 from spectral.montecarlo.lattice import LEFT, RIGHT, Ring, words_per_cell
@@ -85,9 +86,7 @@ def chain_means(
     [[1. 1. 1. 0. 0. 0.]
      [1. 0. 1. 0. 1. 0.]]
     """
-    sites = whole_number(n, "n", minimum=2, maximum=2 * MAX_CELLS, remedy="use a shorter chain")
-    if sites % 2:
-        raise ValueError(f"n = {sites} is odd, and a chain has whole cells: pass an even number")
+    sites = read_sites(n, maximum=2 * MAX_CELLS, remedy="use a shorter chain")
     steps = whole_numbers(t, "t", minimum=0, maximum=MAX_STEPS, remedy="take fewer steps")
     if steps.size * sites > MAX_POINTS:
         raise ValueError(
@@ -142,9 +141,9 @@ class _Chain:
         parts = []
         for t in self.times.tolist():
             while steps := min(t - ring.layers // 2, max(_WORDS_AT_ONCE // ring.words, 1)):
-                fresh = np.zeros((ring.planes.shape[1], steps, 2, ring.words), np.uint64)
-                left.even.draw(fresh[:, :, 0], ring.everyone, ring.streams)
-                right.odd.draw(fresh[:, :, 1], ring.everyone, ring.streams)
+                fresh = np.zeros((2, ring.planes.shape[1], steps, ring.words), np.uint64)
+                left.even.draw(fresh[0], ring.everyone, ring.streams)
+                right.odd.draw(fresh[1], ring.everyone, ring.streams)
                 ring.drive(np.array([0, self.sites - 1]), fresh)
             parts += [probe.moments(ring, np.arange(ring.cells)) for probe in self.probes]
         return Moments.side_by_side(parts)

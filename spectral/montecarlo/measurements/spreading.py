@@ -38,7 +38,7 @@ SIGNIFICANT = 3
 
 _EVENTS = 8
 """A ring that sees its rarest event so often has a nearly Gaussian current."""
-_FEWEST_CELLS, _MOST_CELLS_FOR_EVENTS = 32, 4096
+_MOST_CELLS_FOR_EVENTS = 4096
 _ROUNDING = 1e-10
 """A current through one bond below this is rounding. The probe's values are about 1 or whole."""
 
@@ -59,7 +59,7 @@ def spreading(
     """The velocity, the diffusion constant 𝒟(t) and the exponent z of a charge, by simulation.
 
     They describe the mean and the variance in x of the charge's `correlation`. One sample is one
-    ring of more than 2t cells, on which the current is summed over all bonds and all steps.
+    ring of more than 5t cells, on which the current is summed over all bonds and all steps.
 
     Parameters
     ----------
@@ -77,13 +77,13 @@ def spreading(
     Returns
     -------
     Spreading
-        Of the infinite line. 𝒟(t) has a relative error of about √(2/samples), also if the charge
-        drifts, and is 0 if it only glides. The error is larger if the spreading rests on events so
-        rare that a ring of 4096 cells seldom sees one.
+        Of the infinite line. 𝒟(t) has a relative error of 1.4/√samples to 2/√samples, also if the
+        charge drifts, and is 0 if it only glides. The error is larger if the spreading rests on
+        events so rare that 4096 cells seldom see one, and is 0 if no sample did.
 
     Notes
     -----
-    64 samples cost about 4t² gates on words. Memory does not grow with `samples`.
+    64 samples cost about 10t² gates on words. Memory does not grow with `samples`.
 
     Examples
     --------
@@ -125,13 +125,16 @@ def _no_charge(reason: str) -> ValueError:
 
 
 def _ring_cells(t: int, charge: Probe, layers: Layers, state: ProductState) -> int:
-    """So many that no current's past meets another current both ways round, or more for events."""
+    """So many that the current is nearly Gaussian, and its variance as well measured as it can be.
+
+    Past 2t + 2·span + 2 cells there is no bias. But the currents through up to 2t bonds share their
+    size, as they do for the hard core, so it takes a few such stretches to average that out.
+    """
     site = min(law[law > 0].min() for law in (state.even, state.odd))
     move = min(gate.matrix[gate.matrix > 0].min() for gate in layers)
-    rarest = max(
-        site * min(t * move * site if move < 1 else 1, 1), _EVENTS / _MOST_CELLS_FOR_EVENTS
-    )
-    return max(2 * (t + charge.span + 2), _FEWEST_CELLS, math.ceil(_EVENTS / rarest))
+    rarest = site * min(t * move * site, 1) if move < 1 else site
+    for_events = _EVENTS / max(rarest, _EVENTS / _MOST_CELLS_FOR_EVENTS)
+    return 5 * (t + charge.span) + math.ceil(for_events)
 
 
 @dataclass(frozen=True)

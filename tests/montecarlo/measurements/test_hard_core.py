@@ -112,6 +112,30 @@ def test_the_charge_transfer_at_a_long_time(sides):
     assert_distribution(draws, values, spectral.charge_transfer(300, **sides).pmf(values))
 
 
+@pytest.mark.parametrize("tunnelling", [0.3, 1])
+def test_the_junction_and_its_mean_transfer_with_tunnelling(tunnelling):
+    x, physics = np.arange(-21, 23), SIDES | {"tunnelling": tunnelling}
+    expected = spectral.junction_profile(x, 20, **physics)
+    f = montecarlo.junction_profile(x, 20, **physics, samples=100_000, rng=7)
+    assert_agrees(f, expected, precision=4e-3)
+    draws = montecarlo.sample_charge_transfer(20, **physics, samples=100_000, rng=9)
+    gained = np.sum(expected[x >= 1] - 2 * SIDES["mu_right"])
+    assert stats.ttest_1samp(draws, gained).pvalue > 1e-4
+
+
+def test_a_seed_gives_what_it_gave_in_the_first_release():
+    run = {"samples": 1000, "rng": 1}
+    results = [
+        montecarlo.profile(1, 40, **QUENCH, tunnelling="1/3", **run).mean,
+        montecarlo.junction_profile(1, 40, **SIDES, **run).stderr,
+        montecarlo.current_correlation(3, rho=0.4, mu=0.1, tunnelling=0.3, **run).mean,
+        montecarlo.charge_correlation(1, 3, rho=0.4, mu=0.1, tunnelling=0.3, **run).mean,
+        montecarlo.sample_charge_transfer(40, **SIDES, **run).sum(),
+    ]
+    released = [0.01, 0.025237926875101152, 0.2688888888888889, 0.13854999999999998, 14472]
+    assert results == pytest.approx(released, rel=1e-14)
+
+
 def test_nothing_is_carried_in_no_time():
     assert montecarlo.sample_charge_transfer(0, **SIDES, samples=1).tolist() == [0]
 

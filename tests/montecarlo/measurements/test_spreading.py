@@ -6,11 +6,11 @@ from scipy import stats
 
 import spectral
 from spectral import Gate, LocalObservable, ProductState, montecarlo
+from tests.model.random_models import six_vertex
 from tests.montecarlo.models import (
     SIX_VERTEX,
     SIX_VERTEX_STATE,
     assert_agrees,
-    exclusion,
     permutation,
 )
 
@@ -18,7 +18,7 @@ DRIFTING = {
     "gate": (Gate.hard_core(0.1), Gate.hard_core(0.5)),
     "state": ProductState.from_density((0.6, 0.3)),
 }
-FLIPPING = Gate(exclusion(0.3, 0.3).matrix[::-1])  # Halfway, the charge is its own negative.
+FLIPPING = Gate(six_vertex(0.3, 0.3).matrix[::-1])  # Halfway, the charge is its own negative.
 CHARGE, VACANCY, ONE = np.array([0, 1, -1]), np.array([1, 0, 0]), np.ones(3)
 
 
@@ -95,6 +95,12 @@ def test_the_hard_core_diffuses(rho):
     assert result.diffusion_constant.stderr < 2 / np.sqrt(2000) * expected[1]
 
 
+def test_a_fast_drift_costs_no_accuracy():
+    state = ProductState.from_density((0.9, 0.05))
+    constant = montecarlo.spreading(100, state=state, samples=20_000, rng=1).diffusion_constant
+    assert constant.stderr < 2 / np.sqrt(20_000) * constant.mean
+
+
 def test_a_drift_costs_no_accuracy():
     result = montecarlo.spreading(300, **DRIFTING, samples=2000, rng=1)
     assert_agrees(result.velocity, 1 / 3, precision=0.002)
@@ -102,7 +108,7 @@ def test_a_drift_costs_no_accuracy():
 
 
 def test_the_six_vertex_gate_is_superdiffusive():
-    result = montecarlo.spreading(400, gate=SIX_VERTEX, state=SIX_VERTEX_STATE, samples=6000, rng=1)
+    result = montecarlo.spreading(300, gate=SIX_VERTEX, state=SIX_VERTEX_STATE, samples=6000, rng=1)
     assert_agrees(result.velocity, 0.2754717, precision=0.002)
     assert result.exponent.mean == pytest.approx(1.5, abs=0.15)
 
@@ -132,7 +138,7 @@ def test_two_velocities_are_ballistic():
 
 
 def test_a_charge_that_only_rattles_has_no_exponent():
-    gate = (exclusion(0.5, 0.5), Gate(np.eye(4)))
+    gate = (six_vertex(0.5, 0.5), Gate(np.eye(4)))
     assert (
         montecarlo.spreading(40, gate=gate, observable=[0, 1], samples=4000, rng=1).exponent is None
     )
@@ -148,7 +154,7 @@ def test_values_that_never_occur_do_not_matter():
 
 @pytest.mark.parametrize(
     "model",
-    [{"state": ProductState.from_density(0.005)}, {"gate": exclusion(0.001, 0.001)}],
+    [{"state": ProductState.from_density(0.005)}, {"gate": six_vertex(0.001, 0.001)}],
     ids=["dilute", "slow"],
 )
 def test_rare_events_cost_no_accuracy(model):

@@ -13,6 +13,7 @@ from spectral.common.underflow import ignoring_underflow
 from spectral.model.gate import Gates
 from spectral.model.product_state import ProductState
 from spectral.numerics.solvers import Budget, leading_eigenvalues
+from spectral.numerics.solvers.eigenvalues import reserve_eigenvalues
 from spectral.numerics.tensors.operator import StepOperator
 
 
@@ -65,12 +66,23 @@ def _leading_without_zeros(chain: Chain, count: int, budget: Budget) -> Complexe
     """The leading eigenvalues. There are fewer than `count` only if all the others are 0."""
     operator = StepOperator(chain.factors.inner())
     count = min(count, operator.shape[0])
+    reserve_eigenvalues(operator, count, budget)
+    steps = 2 * chain.n
+    if _seems_to_forget(operator, steps):  # The solver would be slow to give up.
+        return _leading(operator, rank_of_power(chain.factors, steps, count), budget)
     try:
         return _leading(operator, count, budget)
     except np.linalg.LinAlgError:
-        if (rank := rank_of_power(chain.factors, 2 * chain.n, count)) == count:
+        if (rank := rank_of_power(chain.factors, steps, count)) == count:
             raise
     return _leading(operator, rank, budget)
+
+
+def _seems_to_forget(operator: StepOperator, steps: int) -> bool:
+    observable = np.random.default_rng(0).random(operator.shape[0])
+    for _ in range(steps):
+        observable = operator.matvec(observable)
+    return bool(np.ptp(observable) < 1e-13)
 
 
 def _leading(operator: StepOperator, count: int, budget: Budget) -> Complexes:

@@ -36,7 +36,7 @@ def test_a_large_jordan_block_is_refused():
 
 
 @pytest.mark.parametrize("values", [(0.6, 0.3, 0.2, 0.1, 1), (0, 0.7, 0, 0.2, 0.3)])
-@pytest.mark.parametrize("n", [2, 6])
+@pytest.mark.parametrize("n", [2, 6, 10])
 def test_a_chain_that_forgets_everything_has_only_zeros(n, values):
     assert abs(chain.resonances(n, **hard_core(*values)) - np.eye(6)[0]).max() < 1e-7
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,7 @@ from spectral.ring.cycles.periods import count_by_period, roots_of_unity
 from spectral.ring.sectors.ranking import Census, arrangements
 
 
-def count_waves(census: Census, momentum: int) -> int:
+def momentum_dimension(census: Census, momentum: int) -> int:
     """The dimension at a momentum, with nothing listed: the orbits whose period fits the wave."""
     cells = sum(census) // 2
 
@@ -27,14 +27,19 @@ def count_waves(census: Census, momentum: int) -> int:
     return sum(states[period] // period for period in states if momentum * period % cells == 0)
 
 
-def waves(
-    translated: NDArray[Any], cells: int, momentum: int
-) -> tuple[sparse.csr_array[np.complex128], Integers, Floats]:
-    """The vectors with v[translated] = e^{−ik}·v, one for each orbit that has one.
+class MomentumBasis(NamedTuple):
+    """One vector for each orbit of the translation that has one at this momentum."""
 
-    Returns them as orthonormal columns, with the first configuration of each orbit and the
-    vector's entry there, which is real and positive.
-    """
+    vectors: sparse.csr_array[np.complex128]
+    """Orthonormal columns."""
+    representatives: Integers
+    """The first configuration of each orbit."""
+    entries: Floats
+    """Each vector's entry there, which is real and positive."""
+
+
+def momentum_basis(translated: NDArray[Any], cells: int, momentum: int) -> MomentumBasis:
+    """The vectors with v[translated] = e^{−ik}·v."""
     size = len(translated)
     position = first = np.arange(size, dtype=translated.dtype)
     steps_to_first = np.zeros(size, dtype=np.int32)
@@ -52,6 +57,6 @@ def waves(
     columns = (np.cumsum(has_wave, dtype=translated.dtype) - 1)[first]
     indptr = np.zeros(size + 1, dtype=translated.dtype)
     np.cumsum(members, out=indptr[1:])
-    leaders = np.flatnonzero(has_wave)
-    basis = sparse.csr_array((entries, columns, indptr), shape=(size, len(leaders)))
-    return basis, leaders, 1 / np.sqrt(period[leaders])
+    representatives = np.flatnonzero(has_wave)
+    basis = sparse.csr_array((entries, columns, indptr), shape=(size, len(representatives)))
+    return MomentumBasis(basis, representatives, 1 / np.sqrt(period[representatives]))

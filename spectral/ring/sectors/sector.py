@@ -19,7 +19,7 @@ from spectral.model.gate import Gates, read_layers
 from spectral.model.site import CHARGED, Contents, Digits
 from spectral.model.state_space import read_sites
 from spectral.numerics.tensors.csr import csr_bytes, index_type, permutation_matrix
-from spectral.ring.sectors.momentum import count_waves, waves
+from spectral.ring.sectors.momentum import momentum_basis, momentum_dimension
 from spectral.ring.sectors.ranking import Census, Ranking, arrangements
 from spectral.ring.sectors.swap_layer import count_entries, layer, swap_chances
 
@@ -92,7 +92,9 @@ class Sector(PickledAsFields):
     @property
     def dimension(self) -> int:
         """The size of `propagator`: the number of configurations, or of vectors at the momentum."""
-        return self._size if self.momentum is None else count_waves(self._census, self.momentum)
+        return (
+            self._size if self.momentum is None else momentum_dimension(self._census, self.momentum)
+        )
 
     def configurations(self) -> Contents:
         """All configurations, at any momentum: one row of charges each, by rising `ring.index`."""
@@ -125,7 +127,7 @@ class Sector(PickledAsFields):
         if self.momentum is None:
             return permutation_matrix(np.arange(self._size, dtype=index_type(self._size)))
         shifted = self._shifted(self._ranking.listing())
-        return waves(shifted[shifted], self.n // 2, self.momentum)[0]
+        return momentum_basis(shifted[shifted], self.n // 2, self.momentum).vectors
 
     @ignoring_underflow
     def propagator(self, *, gate: Gates | None = None) -> sparse.csr_array[Any]:
@@ -156,8 +158,10 @@ class Sector(PickledAsFields):
         if self.momentum is None:
             return sparse.csr_array(_rename_columns(within, shifted) @ second_layer)
         # U·B lies in the sector, so its row at one configuration of an orbit tells the rest.
-        basis, leaders, entries = waves(shifted[shifted], self.n // 2, self.momentum)
-        first_layer = _rename_columns(within[leaders], shifted)
+        basis, representatives, entries = momentum_basis(
+            shifted[shifted], self.n // 2, self.momentum
+        )
+        first_layer = _rename_columns(within[representatives], shifted)
         first_layer.data /= entries.repeat(np.diff(first_layer.indptr))
         return sparse.csr_array(first_layer @ second_layer @ basis)
 

@@ -51,7 +51,7 @@ MISTAKES = {
     "sign": (-cell_means(), ["opposite sign"]),
     "reversed": (cell_means(x=-X), ["mirrored", "one cell off"]),
     "half, moved": (cell_means(wall=0) / 2, ["charge per site", "one cell off"]),
-    "wall in a cell": (cell_means(wall=1), ["mistake: the wall is one site off"]),
+    "wall in a cell": (cell_means(wall=1), ["slip: the wall is one site off"]),
     "sites": (site_means()[X], ["x counts sites"]),
     "sites, order": (site_means(first=1)[X + 1], ["x counts sites", "other order"]),
 }
@@ -134,13 +134,13 @@ def test_the_order_of_the_layers_alone_leaves_the_profile_of_cells_as_it_is():
     ],
 )
 def test_no_mistake_is_named_unless_it_fits_every_value(actual):
-    assert diagnosis(actual).startswith("None of the usual mistakes fits.")
+    assert diagnosis(actual).startswith("None of the usual slips fits.")
 
 
 @pytest.mark.parametrize("x", [[-1, 0, 1, 2], [-30, -10, 10, 30]])
 @pytest.mark.parametrize("bump", [[0, 0.3, 0.3, 0], [0.3, 0, 0, 0.3]])
 def test_a_bump_in_place_of_a_wall_fails_with_no_mistake(x, bump):
-    with pytest.raises(AssertionError, match="None of the usual mistakes fits"):
+    with pytest.raises(AssertionError, match="None of the usual slips fits"):
         assert_profile(bump, x, 5, rho=0.5, mu_left=-0.1, mu_right=0.4)
 
 

@@ -82,7 +82,7 @@ def test_results_may_come_in_any_form():
     ],
 )
 def test_mistakes_are_named(step, mistakes):
-    named = failure(step).partition("Likely mistake: ")[2].split("), and ")
+    named = failure(step).partition("Likely slip: ")[2].split("), and ")
     assert len(named) == len(mistakes)
     assert all(mistake in words for mistake, words in zip(mistakes, named, strict=True))
 
@@ -101,7 +101,7 @@ def test_one_wrong_configuration_is_found_and_fits_no_mistake():
     message = failure(lambda s: -s if s.tolist() == [-1] * 6 else right(s))
     assert "wrong for 1 of the 729" in message
     assert "start     ------" in message
-    assert message.endswith("None of the usual mistakes fits.")
+    assert message.endswith("None of the usual slips fits.")
 
 
 def test_other_gates():

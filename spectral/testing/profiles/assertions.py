@@ -83,7 +83,7 @@ def assert_profile(
     AssertionError: 3 of 3 values differ from the exact profile.
     The worst is at x = -1, t = 2: got -0.1407407, expected -0.2814815.
     It is off by 0.14, and 1e-12 is allowed.
-    Likely mistake: charge per site for charge per cell (a factor 2: add a cell's two sites).
+    Likely slip: charge per site for charge per cell (a factor 2: add a cell's two sites).
     """
     __tracebackhide__ = True  # pytest then shows the caller's line, and not this source.
     quench = Quench.read(rho, mu_left, mu_right, tunnelling)
@@ -133,7 +133,7 @@ def assert_junction_profile(
     Traceback (most recent call last):
     AssertionError: 16 of 18 values differ from the exact profile.
     ...
-    Likely mistake: rho_right is about 0.3 instead of 0.25.
+    Likely slip: rho_right is about 0.3 instead of 0.25.
     """
     __tracebackhide__ = True
     quench = Quench.read_junction(

@@ -35,17 +35,17 @@ def diagnose(data: Comparison) -> str:
         measurements = dict.fromkeys(mistake.measurement for mistake in found)
         return "\n".join(
             [
-                "Several mistakes fit:",
+                "Several slips fit:",
                 *(f"  - {mistake.words}" for mistake in found),
                 "To tell them apart, measure:",
                 *(f"  - {measurement}" for measurement in measurements),
             ]
         )
     if found:
-        return f"Likely mistake: {found[0].words}."
+        return f"Likely slip: {found[0].words}."
     if has_ring_symmetry(data):
-        return f"Likely mistake: {mistakes.SHORT_RING} (they are periodic)."
-    none_fits = "None of the usual mistakes fits."
+        return f"Likely slip: {mistakes.SHORT_RING} (they are periodic)."
+    none_fits = "None of the usual slips fits."
     if data.stderr is not None:
         return none_fits
     if data.distance.max() < SINGLE_PRECISION:

@@ -101,5 +101,5 @@ def _describe_pass(data: Comparison) -> str:
     ]
     if is_coarse(data):
         lines.append("The values agree only to the few digits that they have: print more.")
-    lines += [f"Too coarse to rule out this mistake: {m}." for m in unresolved_mistakes(data)]
+    lines += [f"Too coarse to rule out this slip: {m}." for m in unresolved_mistakes(data)]
     return "\n".join(lines)

@@ -85,7 +85,7 @@ def assert_stepper(
       start     +00000
       expected  00+000
       got       0000+0
-    Likely mistake: the two layers are in the other order (the gates on ... go first).
+    Likely slip: the two layers are in the other order (the gates on ... go first).
     """
     __tracebackhide__ = True  # pytest then shows the caller's line, and not this source.
     if not callable(step):
@@ -189,7 +189,7 @@ def _judge_random(
 
 
 def _diagnosis(mistake: str | None) -> str:
-    return "None of the usual mistakes fits." if mistake is None else f"Likely mistake: {mistake}."
+    return "None of the usual slips fits." if mistake is None else f"Likely slip: {mistake}."
 
 
 def _run(step: Step, start: Contents, site: Site) -> Contents:

@@ -158,7 +158,7 @@ def _toss_counts(gate: Gate, table: Floats, who: str) -> Counts:
         if gate.local_dim == CHARGED.local_dim and math.isclose(
             _tunnelling(gate), expected[0] / total[0]
         ):
-            return f"{words}\nLikely mistake: tunnelling is about {seen} instead of {right}."
+            return f"{words}\nLikely slip: tunnelling is about {seen} instead of {right}."
         return words
 
     return Counts(hits, total, expected, describe)
@@ -201,7 +201,7 @@ def _links(tosses: dict[int, Tosses], sites: int) -> Iterator[Counts]:
                 f"The gates on {_name(earlier, sites)} and {_name(later, sites)} are not "
                 f"independent. In {trials[event]:.0f} calls in which the first made one choice, "
                 f"the second made one with the share {seen}, and should with {right}.\n"
-                "Likely mistake: gates share a coin (each gate of each layer needs a random "
+                "Likely slip: gates share a coin (each gate of each layer needs a random "
                 "number of its own)."
             )
 

@@ -36,7 +36,7 @@ def test_a_pass_says_what_was_read(check):
 def test_a_failure_names_the_mistake(check):
     run = check(table(F / 2, "%.6f"))
     assert (run.status, run.err) == (1, "")
-    assert "Likely mistake: charge per site" in run.out
+    assert "Likely slip: charge per site" in run.out
 
 
 def test_standard_input(cli, monkeypatch):
@@ -101,7 +101,7 @@ def test_statistics(check):
 def test_a_pass_admits_what_it_cannot_rule_out(check):
     run = check(table(F, end=" 0.0150"), "-t 10 --samples 3000")
     assert run.status == 0
-    assert run.out.count("rule out this mistake: the wall is one cell off.") == 1
+    assert run.out.count("rule out this slip: the wall is one cell off.") == 1
     assert "mirrored" not in run.out
 
 

@@ -23,7 +23,7 @@ MAX_MOVES, MAX_COINS = 400, 16
 
 def suits_a_circuit(gate: Gate) -> bool:
     """Whether the gate's circuit is small."""
-    return np.count_nonzero(gate.matrix) <= MAX_MOVES and len(_thresholds(gate)) <= MAX_COINS
+    return int(np.count_nonzero(gate.matrix)) <= MAX_MOVES and len(_thresholds(gate)) <= MAX_COINS
 
 
 class CircuitEngine:

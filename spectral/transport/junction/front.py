@@ -20,7 +20,7 @@ from spectral.numerics.bernstein import bernstein_reach
 from spectral.numerics.chunks import in_chunks
 from spectral.numerics.error_free import two_product
 from spectral.numerics.interpolation import evaluate_pieces
-from spectral.transport.junction.side import Side, cells_in_chunks
+from spectral.transport.junction.side import Side
 
 NEGLIGIBLE = 37.0
 """A probability below e^−37, or 1e-16, is dropped."""
@@ -66,7 +66,7 @@ def balance(x: Floats, t: Floats, left: Side, right: Side) -> Floats:
     """ρ_L[P(Z ≥ 1) − ½] + ρ_R[P(Z ≥ 0) − ½], for cells of the front."""
     if x.ndim and not (t.ndim or left.r.ndim or right.r.ndim):
         return _on_shared_nodes(x, t, left, right)
-    return cells_in_chunks(_on_own_nodes, x, t, left, right, size=_CELLS_AT_ONCE)
+    return in_chunks(_on_own_nodes, x, t, left, right, size=_CELLS_AT_ONCE)
 
 
 def _on_own_nodes(x: Floats, t: Floats, left: Side, right: Side) -> Floats:

@@ -16,11 +16,13 @@ from spectral.common.arrays import (
     whole_numbers,
 )
 from spectral.common.scalars import show_limit
+from spectral.common.underflow import ignoring_underflow
 from spectral.model.parameters import MAX_TIME, mean_charge, particle_bias, probability
 
 MAX_SITE_STEPS = 10**11
 
 
+@ignoring_underflow
 def evolve_means(
     t: Numbers, *, rho: Numbers, mu: Numbers, tunnelling: Numbers = 0
 ) -> tuple[Floats, Floats]:
@@ -77,13 +79,12 @@ def evolve_means(
     blocking = np.asarray(rounded(lambda tunnelling: 1 - tunnelling, tunnelling))[..., None]
     stops = [int(stop) for stop in np.unique(t)]
     densities, charges = np.empty(shape), np.empty(shape)
-    with np.errstate(under="ignore"):
-        for stop, mixed in zip(stops, _mix(bias, blocking * density, stops), strict=True):
-            due = np.broadcast_to(t == stop, rings_shape)
-            # An unchanged mover keeps its μ, which ρ·(μ/ρ) would round.
-            carried = np.where(mixed == bias, charge, density * mixed.clip(-1, 1))
-            densities[due] = np.broadcast_to(_move(density, stop), shape)[due]
-            charges[due] = np.broadcast_to(_move(carried, stop), shape)[due]
+    for stop, mixed in zip(stops, _mix(bias, blocking * density, stops), strict=True):
+        due = np.broadcast_to(t == stop, rings_shape)
+        # An unchanged mover keeps its μ, which ρ·(μ/ρ) would round.
+        carried = np.where(mixed == bias, charge, density * mixed.clip(-1, 1))
+        densities[due] = np.broadcast_to(_move(density, stop), shape)[due]
+        charges[due] = np.broadcast_to(_move(carried, stop), shape)[due]
     return densities, charges
 
 

@@ -7,8 +7,9 @@ import numpy as np
 from spectral.common.arrays import Floats, Numbers, broadcast_shape
 from spectral.common.underflow import ignoring_underflow
 from spectral.model.parameters import cells, mean_charge, particle_bias, probability, times
+from spectral.numerics.chunks import in_chunks
 from spectral.transport.junction.front import balance, front_cells
-from spectral.transport.junction.side import Side, cells_in_chunks
+from spectral.transport.junction.side import Side
 
 
 @ignoring_underflow
@@ -73,7 +74,7 @@ def junction_profile(
     )
     left = Side.of(rho=rho_left, mu=mu_left, tunnelling=tunnelling)
     right = Side.of(rho=rho_right, mu=mu_right, tunnelling=tunnelling)
-    return cells_in_chunks(_profile, x, t, left, right)
+    return in_chunks(_profile, x, t, left, right)
 
 
 def _profile(x: Floats, t: Floats, left: Side, right: Side) -> Floats:

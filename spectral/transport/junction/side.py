@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from spectral.common.arrays import Floats, Reals, rounded, scalar, to_floats
-from spectral.numerics.chunks import CHUNK_SIZE, in_chunks
 from spectral.numerics.error_free import two_product, two_sum
 
 _ZERO = scalar(0)
@@ -45,19 +43,3 @@ class Side(NamedTuple):
         r, r_error = two_product(rho, blocking)
         p = (1 - rho) + rho * tunnelling
         return cls(rho, to_floats(mu), r=r, rounding=r_error + rho * blocking_error, p=p)
-
-
-def cells_in_chunks(
-    formula: Callable[[Floats, Floats, Side, Side], Floats],
-    x: Floats,
-    t: Floats,
-    left: Side,
-    right: Side,
-    size: int = CHUNK_SIZE,
-) -> Floats:
-    """`in_chunks` for a formula that takes the two sides whole."""
-
-    def on_chunk(x: Floats, t: Floats, *fields: Floats) -> Floats:
-        return formula(x, t, Side._make(fields[: len(left)]), Side._make(fields[len(left) :]))
-
-    return in_chunks(on_chunk, x, t, *left, *right, size=size)

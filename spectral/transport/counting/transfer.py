@@ -41,8 +41,8 @@ class ChargeTransfer(PickledAsFields):
     def pmf(self, j: Numbers) -> Floats:
         """P(J = j) for whole numbers j, with a relative error of at most 1e-10 down to 1e-300.
 
-        With tunnelling the error is absolute, at most 1e-11, and a chance below 1e-15 comes back
-        as 0. The first call makes the whole table, so ask for every j from −2t to 2t if you like.
+        With tunnelling the error is absolute, at most 1e-11, and a chance below about 1e-15 comes
+        back as 0. The first call makes the table of all j from −2t to 2t.
 
         Examples
         --------
@@ -79,8 +79,8 @@ class ChargeTransfer(PickledAsFields):
         order is limited to 40.
 
         With tunnelling the order is limited to 12. The error of order k is at most 1e-8·σ^k up to
-        k = 4, with σ the standard deviation, or 1e-13 of the result if that is more. It is at
-        most 1e-6 of σ^k + σ² + |result| up to k = 8, and 1e-3 of that beyond.
+        k = 4, with σ the standard deviation, or 1e-12 of the result if that is more. It is at
+        most 1e-8 of σ^k + σ² + |result| up to k = 8, and 1e-4 of that beyond.
 
         Examples
         --------

@@ -45,8 +45,8 @@ def assert_cumulants_are(actual, expected):
     """To the accuracy that the docstring states."""
     expected, orders = np.array(expected, float), np.arange(1, len(expected) + 1)
     powers = expected[1] ** (orders / 2)
-    low = np.maximum(1e-8 * powers, 1e-13 * abs(expected))
-    high = np.where(orders <= 8, 1e-6, 1e-3) * (powers + expected[1] + abs(expected))
+    low = np.maximum(1e-8 * powers, 1e-12 * abs(expected))
+    high = np.where(orders <= 8, 1e-8, 1e-4) * (powers + expected[1] + abs(expected))
     assert (abs(actual - expected) <= np.where(orders <= 4, low, high)).all(), actual - expected
 
 
@@ -153,6 +153,9 @@ def test_underflow_is_harmless(rho, tunnelling):
         total = transfer.pmf(range(-40, 41)).sum()
         results = [transfer.logpmf(-15), *transfer.log_mgf([1e-300, 6]), *transfer.cumulants(12)]
         results += list(spectral.junction_profile(range(-20, 21), 20, **junction))
+        results += list(
+            spectral.evolve_means(2, rho=[rho, 1e-200] * 4, mu=0, tunnelling=tunnelling)[1]
+        )
     assert total == pytest.approx(1, abs=1e-13)
     assert np.isfinite(results).all()
 

@@ -17,6 +17,7 @@ from spectral.transport.counting.tunnelling.tilted import Tilted, tilted_pmf
 MAX_TILT = 6
 
 _NOISE = 1e-15
+_CLEAR_OF_NOISE = 1e-10
 _TILTS_AT_ONCE = 16
 _FIRST_STEP = 4.0  # Its halvings add up to the largest tilt of the tails, 8.
 _AFFORDABLE_LOSS = 6.0
@@ -32,8 +33,9 @@ class TunnellingLaw:
 
     def pmf(self, j: Floats) -> Floats:
         places, possible = self._places(j)
-        chances = self._tilt(0.0).pmf[places]
-        return np.where(possible & (chances > _NOISE), np.minimum(chances, 1), 0.0)
+        table = self._tilt(0.0).pmf
+        noise = max(_NOISE, -4 * table.min())  # The negative entries measure it.
+        return np.where(possible & (table[places] > noise), np.minimum(table[places], 1), 0.0)
 
     def logpmf(self, j: Floats) -> Floats:
         places, possible = self._places(j)
@@ -97,7 +99,9 @@ class TunnellingLaw:
         if places.size:
             tilted = self._tilt(s)
             log_z = self.meetings.log_m(np.array([s])).sum()
-            places = places[tilted.pmf[places] > 1e-10 + 1e-11 * math.exp(abs(log_z))]
+            # The condition number of the determinants is at most z or 1/z.
+            clear = max(_CLEAR_OF_NOISE * math.exp(abs(log_z)), -1e4 * tilted.pmf.min())
+            places = places[tilted.pmf[places] > clear]
             logs[places] = np.log(tilted.pmf[places]) + tilted.log_mgf - s * (places - 2 * self.t)
 
     def _tilts_towards(self, j: Integers) -> list[tuple[Floats, Booleans]]:

@@ -1,4 +1,6 @@
-"""The distribution of the transferred charge, beside SciPy's binomials."""
+"""The distribution of the transferred charge, beside SciPy's binomials and a simulation."""
+
+import time
 
 import numpy as np
 from scipy import signal, stats
@@ -39,6 +41,26 @@ def compare(label, **sides):
     return Row(job, times[0], "`binom` mixtures", times[1], times_faster=10)
 
 
+def with_tunnelling():
+    t, samples, j = 1000, 10**5, np.arange(-2000, 2001)
+    junction = {"rho_left": 0.5, "rho_right": 0.5, "mu_left": -0.25, "mu_right": 0.25}
+    junction["tunnelling"] = 0.3
+
+    def ours():
+        return spectral.charge_transfer(t, **junction).pmf(j)
+
+    spectral.montecarlo.sample_charge_transfer(t, samples=1000, rng=0, **junction)  # It compiles.
+    start = time.perf_counter()
+    draws = spectral.montecarlo.sample_charge_transfer(t, samples=samples, rng=1, **junction)
+    simulated = time.perf_counter() - start
+    expected = samples * ours()
+    seen = np.bincount(draws - j[0], minlength=j.size)
+    assert (abs(seen - expected) <= 5 * np.sqrt(expected) + 3).all()
+    job = "The whole pmf with tunnelling, t = 1000"
+    return Row(job, best_times(ours)[0], "10⁵ simulated samples", simulated, times_faster=1)
+
+
 def run():
     yield compare("zero bias", rho_left=0.5, rho_right=0.5, mu_left=0, mu_right=0)
     yield compare("with a current", rho_left=0.6, rho_right=0.3, mu_left=0.2, mu_right=-0.1)
+    yield with_tunnelling()

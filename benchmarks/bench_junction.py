@@ -8,14 +8,15 @@ from benchmarks.harness import Row, best_times
 CHARGES = {"mu_left": -0.2, "mu_right": 0.2}
 
 
-def compare(job, cells, t):
+def compare(job, cells, t, tunnelling=0):
     """`cells` are counted from the front, which drifts if the densities differ."""
+    physics = {**CHARGES, "tunnelling": tunnelling}
 
     def junction(x, rho_left, rho_right):
-        return spectral.junction_profile(x, t, rho_left=rho_left, rho_right=rho_right, **CHARGES)
+        return spectral.junction_profile(x, t, rho_left=rho_left, rho_right=rho_right, **physics)
 
     def profile():
-        return spectral.profile(cells, t, rho=1 / 3, **CHARGES)
+        return spectral.profile(cells, t, rho=1 / 3, **physics)
 
     assert np.max(abs(junction(cells, 1 / 3, 1 / 3) - profile())) < 2e-14
     drifted = cells if np.size(cells) > 2 * t else cells + t // 5
@@ -31,3 +32,5 @@ def run():
         front = np.linspace(-4 * t**0.5, 4 * t**0.5, 1000).round()
         yield compare(f"1000 cells of the front, t = {label}", front, t)
     yield compare("the light cone, t = 10⁶", np.arange(-(10**6), 10**6 + 2), 10**6)
+    yield compare("one cell, t = 1000, Γ = 0.3", 20, 1000, tunnelling=0.3)
+    yield compare("1000 cells of the front, t = 10¹⁵, Γ = 0.3", front, 10**15, tunnelling=0.3)

@@ -22,22 +22,27 @@ _CHUNK = 2**20
 
 
 def read_file(path: str | os.PathLike[str]) -> str:
-    """The text of a file as `read_text` gives it, or of standard input if the name is -."""
+    """The text of a file as `to_text` gives it, or of standard input if the name is -."""
+    return to_text(read_bytes(path))
+
+
+def read_bytes(path: str | os.PathLike[str], max_bytes: int = MAX_FILE_BYTES) -> bytearray:
+    """All that a file holds, or standard input if the name is -."""
     if os.fspath(path) != "-":
         with open(path, "rb") as stream:
-            return read_text(stream)
+            return _read_all(stream, max_bytes)
     if sys.stdin is None or sys.stdin.closed:
         raise ValueError("standard input is closed: name a file in place of -")
-    return read_text(sys.stdin.buffer)
+    return _read_all(sys.stdin.buffer, max_bytes)
 
 
 def read_text(stream: IO[bytes], max_bytes: int = MAX_FILE_BYTES) -> str:
+    """The text of an open file, as `to_text` gives it."""
+    return to_text(_read_all(stream, max_bytes))
+
+
+def to_text(content: bytearray) -> str:
     """The text, with every line ended by a plain newline and with plain spaces and minus signs."""
-    content = bytearray()
-    while chunk := stream.read(_CHUNK):
-        content += chunk
-        if len(content) > max_bytes:
-            raise ValueError(f"the file is past the limit of {show_bytes(max_bytes)}: split it")
     if content.startswith(_BINARY):
         raise ValueError(
             "this is a workbook, an archive or a binary array: save it as text, such as CSV"
@@ -51,6 +56,15 @@ def read_text(stream: IO[bytes], max_bytes: int = MAX_FILE_BYTES) -> str:
             f"line {line}: a zero byte, so this is no text: save it as text, such as CSV"
         )
     return text
+
+
+def _read_all(stream: IO[bytes], max_bytes: int) -> bytearray:
+    content = bytearray()
+    while chunk := stream.read(_CHUNK):
+        content += chunk
+        if len(content) > max_bytes:
+            raise ValueError(f"the file is past the limit of {show_bytes(max_bytes)}: split it")
+    return content
 
 
 def _decode(content: bytearray) -> str:

@@ -9,8 +9,10 @@ from spectral.common.extras import needs_extra
 from spectral.common.scalars import Number, rational, show
 
 with needs_extra("plot"):
+    from matplotlib import colormaps
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
+    from matplotlib.colors import to_hex
 
 __all__ = ["COLOURS", "GUIDE", "Axes", "Drawing", "add_drawing", "axes", "caption", "typeset"]
 
@@ -39,6 +41,14 @@ def axes(ax: Axes | None, size: tuple[float, float] = (5.2, 3.6)) -> Axes:
     if not isinstance(ax, Axes):
         raise TypeError(f"ax = {show(ax)} must be a Matplotlib Axes: pass one, or leave it out")
     return ax
+
+
+def palette(count: int) -> list[str]:
+    """So many colours, of which up to 20 differ."""
+    if count <= len(COLOURS):
+        return list(COLOURS[:count])
+    dark_then_light = [*range(0, 20, 2), *range(1, 20, 2)]
+    return [to_hex(colormaps["tab20"](dark_then_light[n % 20])) for n in range(count)]
 
 
 class Drawing(NamedTuple):

@@ -2,16 +2,33 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
+import numpy as np
+
+from spectral.common.scalars import Number
 from spectral.model.configurations import Configuration, read_configuration
-from spectral.model.site import CHARGED
-from spectral.plot.canvas import COLOURS, Axes, axes
+from spectral.model.site import CHARGED, DIGIT_SYMBOLS, MAX_LOCAL_DIM, Contents, Site, read_site
+from spectral.plot.canvas import Axes, axes, palette
+
+_LEGEND_ROWS = 8
 
 
-def history(history: Configuration, *, ax: Axes | None = None) -> Axes:
-    """Draw the charges of `spectral.history`, with sites across and time upwards.
+def history(
+    history: Configuration, *, local_dim: Number | None = None, ax: Axes | None = None
+) -> Axes:
+    """Draw what `spectral.history` gives for any gate, with sites across and time upwards.
 
-    Positive charges are blue, negative ones orange, and vacancies white. The vertical axis counts
-    the rows, which are steps, or layers for a history with half steps.
+    The state 0 is white. Positive charges are blue and negative ones orange, and otherwise each
+    digit has a colour. The vertical axis counts the rows, which are steps, or layers for a history
+    with half steps.
+
+    Parameters
+    ----------
+    history : array_like, shape (times, sites)
+    local_dim : int, optional
+        The number of states of a site, which fixes the colours and the legend. By default the
+        history holds charges if any is negative, and otherwise the digits up to its largest.
 
     Examples
     --------
@@ -24,19 +41,19 @@ def history(history: Configuration, *, ax: Axes | None = None) -> Axes:
     from matplotlib.patches import Patch
     from matplotlib.ticker import MaxNLocator
 
-    charges = read_configuration(history, CHARGED, "history")
-    if charges.ndim != 2 or not len(charges):
+    contents, labels = _read(history, local_dim)
+    if contents.ndim != 2 or not len(contents):
         raise ValueError(
-            f"history has the shape {charges.shape}, and a picture needs rows of times and columns "
-            "of sites: pass what spectral.history gives for one configuration"
+            f"history has the shape {contents.shape}, and a picture needs rows of times and "
+            "columns of sites: pass what spectral.history gives for one configuration"
         )
     ax = axes(ax)
-    positive, negative = COLOURS[:2]
+    colours = {0: "white"} | dict(zip(labels, palette(len(labels)), strict=True))
     ax.imshow(
-        charges,
-        cmap=ListedColormap([negative, "white", positive]),
-        vmin=-1,
-        vmax=1,
+        contents,
+        cmap=ListedColormap([colours[content] for content in sorted(colours)]),
+        vmin=min(colours) - 0.5,
+        vmax=max(colours) + 0.5,
         origin="lower",
         aspect="auto",
         # Shrinking a large history must blend colours. Blended charges would show vacancies.
@@ -47,10 +64,23 @@ def history(history: Configuration, *, ax: Axes | None = None) -> Axes:
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
     ax.legend(
-        handles=[Patch(color=positive, label="+"), Patch(color=negative, label="−")],
+        handles=[Patch(color=colours[content], label=label) for content, label in labels.items()],
         loc="upper left",
         bbox_to_anchor=(1, 1),
         frameon=False,
         handlelength=1,
+        ncols=1 + (len(labels) > _LEGEND_ROWS),
+        columnspacing=1,
     )
     return ax
+
+
+def _read(history: object, local_dim: object) -> tuple[Contents, dict[int, str]]:
+    """The contents, and the label of each that is not 0."""
+    if local_dim is None:
+        with suppress(ValueError):
+            digits = read_configuration(history, Site(MAX_LOCAL_DIM), "history")
+            return digits, {n: DIGIT_SYMBOLS[n] for n in range(1, np.max(digits, initial=1) + 1)}
+    site = CHARGED if local_dim is None else read_site(local_dim)
+    labels = zip(site.contents.tolist()[1:], site.symbols[1:].replace("-", "−"), strict=True)
+    return read_configuration(history, site, "history"), dict(labels)

@@ -2,6 +2,7 @@ import csv
 import io
 import shlex
 from dataclasses import dataclass
+from pathlib import Path
 
 import pytest
 
@@ -37,3 +38,19 @@ def cli(capsys, tmp_path, monkeypatch):
         return Run(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def memory_cap():
+    """Allow 1 GiB more, so that a size that escapes its limit fails here and now."""
+    sizes = Path("/proc/self/statm")
+    if not sizes.exists():
+        yield
+        return
+    import resource
+
+    before = resource.getrlimit(resource.RLIMIT_AS)
+    used = int(sizes.read_text().split()[0]) * resource.getpagesize()
+    resource.setrlimit(resource.RLIMIT_AS, (used + 2**30, before[1]))
+    yield
+    resource.setrlimit(resource.RLIMIT_AS, before)

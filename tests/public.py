@@ -1,10 +1,12 @@
 """Every public name, with the methods and attributes of the public classes."""
 
 import inspect
+from importlib import import_module
 
 import spectral
+from spectral.cli.main import COMMANDS
 
-SUBPACKAGES = ("ring", "exact", "precise", "montecarlo", "testing", "plot")
+SUBPACKAGES = ("ring", "chain", "cone", "exact", "precise", "montecarlo", "testing", "plot")
 
 
 def public_objects():
@@ -15,19 +17,24 @@ def public_objects():
             value = found[prefix + name] = getattr(module, name)
             if inspect.isclass(value):
                 members = {*vars(value), *inspect.get_annotations(value)}
-                for member in sorted(m for m in members if not m.startswith("_")):
+                for member in sorted(m for m in members if m == "__call__" or m[0] != "_"):
                     found[f"{prefix}{name}.{member}"] = getattr(value, member, None)
     return found
 
 
 # Users get these from functions, and do not make them.
 RESULT_TYPES = {
+    "Analysis",
     "ChargeTransfer",
+    "Eigensystem",
     "HalfStep",
+    "Modes",
+    "SteadyMeans",
     "SurveyRecord",
     "TruncatedPropagator",
     "exact.ChargeTransfer",
     "montecarlo.Estimate",
+    "montecarlo.Spreading",
     "precise.ErfReport",
     "ring.Spectrum",
 }
@@ -43,3 +50,20 @@ def public_callables():
 
 def parameters(function):
     return [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
+
+
+def current_names():
+    callables = public_callables()
+    for name in public_objects():
+        if name in callables:
+            bare = [p.replace(annotation=p.empty) for p in parameters(callables[name])]
+            yield f"{name}{inspect.Signature(bare)}"
+        else:
+            yield name
+    for name in COMMANDS:
+        options = import_module(f"spectral.cli.commands.{name}").command.params
+        yield " ".join(["spectral", name, *(flag for option in options for flag in option.opts)])
+
+
+if __name__ == "__main__":
+    print(*current_names(), sep="\n")

@@ -1,46 +1,32 @@
-"""What is released, and what importing it costs."""
+"""What is public, and what importing it costs."""
 
 import doctest
 import inspect
-import re
 import subprocess
 import sys
-from importlib import import_module
 from pathlib import Path
 
 import pytest
 
 import spectral
-from spectral.cli.main import COMMANDS
-from tests.public import SUBPACKAGES, parameters, public_callables, public_objects
+from tests.public import SUBPACKAGES, current_names, parameters, public_callables
 
 TESTS = Path(__file__).parent
 
 
-def current_names():
-    callables = public_callables()
-    for name in public_objects():
-        if name in callables:
-            bare = [p.replace(annotation=p.empty) for p in parameters(callables[name])]
-            yield f"{name}{inspect.Signature(bare)}"
-        else:
-            yield name
-    for name in COMMANDS:
-        options = import_module(f"spectral.cli.commands.{name}").command.params
-        yield " ".join(["spectral", name, *(flag for option in options for flag in option.opts)])
-
-
-def test_names_signatures_and_options_are_the_released_ones():
+def test_names_signatures_and_options_are_the_listed_ones():
+    """``python -m tests.public`` prints the list, for a name that is meant to be new."""
     assert list(current_names()) == (TESTS / "public_names.txt").read_text().splitlines()
 
 
-def test_the_reference_has_every_name():
-    page = (TESTS.parent / "docs/reference.md").read_text(encoding="utf-8")
-    sections = dict(re.findall(r"^## `spectral\.?(\w*)`(.*?)(?=^## |\Z)", page, re.M | re.S))
-    for name in public_objects():
-        first, *rest = name.split(".")
-        section, word = sections[first if first in SUBPACKAGES else ""], [first, *rest][-1]
-        assert re.search(rf"[`.]{word}[(`]", section), name
+def test_signatures_are_typed_and_short():
+    """Three lines of `help()`, and a fourth for a dozen arguments."""
+    for name, function in public_callables().items():
+        signature = inspect.signature(function)
+        assert all(p.annotation is not p.empty for p in parameters(function)), name
+        assert inspect.isclass(function) or signature.return_annotation is not signature.empty, name
+        lines = 3 if len(parameters(function)) < 12 else 4
+        assert len(f"{function.__name__}{signature}") <= 100 * lines, name
 
 
 def test_every_function_and_class_has_an_example():

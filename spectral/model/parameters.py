@@ -19,6 +19,7 @@ from spectral.common.arrays import (
     whole_numbers,
 )
 from spectral.common.scalars import decimal_rational, rational, show, whole_number
+from spectral.common.underflow import ignoring_underflow
 from spectral.numerics.error_free import two_product, two_sum
 
 MAX_TIME = 10**15
@@ -62,6 +63,7 @@ def probability(value: object, name: str) -> Reals:
     return numbers
 
 
+@ignoring_underflow
 def mean_charge(value: object, name: str, rho: Reals, rho_name: str = "rho") -> Reals:
     """A mean charge μ that fits its density.
 

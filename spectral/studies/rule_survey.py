@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spectral.bloch.truncated.charges import Conservation
-from spectral.bloch.truncated.precise_step import has_small_chances
+from spectral.bloch.truncated.conservation.charges import Conservation
 from spectral.bloch.truncated.propagator import read_support
-from spectral.bloch.truncated.spectrum import as_operator, budget, resonances
-from spectral.bloch.truncated.step import StringStep
+from spectral.bloch.truncated.step.precise import has_small_chances
+from spectral.bloch.truncated.step.spectrum import as_operator, budget, resonances
+from spectral.bloch.truncated.step.string_step import StringStep
 from spectral.common.arrays import Complexes
 from spectral.common.memory import MAX_BYTES, read_max_bytes
 from spectral.common.progress import progress_bar
@@ -27,8 +27,8 @@ from spectral.common.underflow import ignoring_underflow
 from spectral.model.gate import Gate, Gates, Layers, read_layers
 from spectral.model.product_state import ProductState, halfway_state, read_kept_state
 from spectral.numerics.solvers.budget import DENSE_COPIES, vector_bytes
-from spectral.numerics.solvers.dense import dense_eigenvalues, two_spectra
 from spectral.numerics.solvers.eigenvalues import reserve_eigenvalues
+from spectral.numerics.solvers.eigenvalues.dense import dense_eigenvalues, two_spectra
 from spectral.numerics.solvers.null_space import count_fixed
 
 RIM = 1 - 1e-9
@@ -181,7 +181,8 @@ def _stack_size(state: ProductState, support: int, max_bytes: int) -> int:
 def _study(models: list[_Model], support: int, max_bytes: int) -> list[SurveyRecord]:
     alike: dict[tuple[ProductState, ProductState], list[int]] = defaultdict(list)
     for position, model in enumerate(models):
-        if not has_small_chances(model.layers, model.state):  # Those may need more digits.
+        is_plain = model.layers.is_reversible and model.halfway is model.state  # And so uniform.
+        if is_plain or not has_small_chances(model.layers, model.state):  # Those need more digits.
             alike[model.state, model.halfway].append(position)
     stacked: dict[int, _Finding | None] = {}
     for (state, _), positions in alike.items():
@@ -203,8 +204,9 @@ def _study(models: list[_Model], support: int, max_bytes: int) -> list[SurveyRec
 def _by_stack(models: list[_Model], support: int) -> list[_Finding | None]:
     """For models that share their states. None marks one that has to be studied alone."""
     findings: list[_Finding | None] = [None] * len(models)
-    within = np.array([model.layers.within.matrix for model in models])
-    across = np.array([model.layers.across.matrix for model in models])
+    within = across = np.array([model.layers.within.matrix for model in models])
+    if any(model.layers.across is not model.layers.within for model in models):
+        across = np.array([model.layers.across.matrix for model in models])
     matrices = StringStep.of(within, support, across, models[0].state, models[0].halfway).matrix()
     try:
         changes = np.linalg.svd(np.eye(matrices.shape[-1]) - matrices, compute_uv=False)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from spectral.bloch.truncated.expansion import Expansion
-from spectral.bloch.truncated.step import CACHED_ENTRIES, StringStep
+from spectral.bloch.truncated.basis.expansion import Expansion
+from spectral.bloch.truncated.step.string_step import CACHED_ENTRIES, StringStep
 from spectral.common.arrays import Complexes, Floats
 
 MAX_STEPS = 10**6

@@ -11,12 +11,13 @@ import scipy
 
 from spectral.bloch.block_tridiagonal import BlockTridiagonal
 from spectral.bloch.modes import Modes
-from spectral.bloch.truncated import charges, correlations, reduction
-from spectral.bloch.truncated.densities import simplest_densities
-from spectral.bloch.truncated.expansion import Expansion, as_table, read_expansion, read_row
-from spectral.bloch.truncated.letters import Letters
-from spectral.bloch.truncated.spectrum import resonances
-from spectral.bloch.truncated.step import StringStep
+from spectral.bloch.truncated import correlations, reduction
+from spectral.bloch.truncated.basis.expansion import Expansion, as_table, read_expansion, read_row
+from spectral.bloch.truncated.basis.letters import Letters
+from spectral.bloch.truncated.conservation.charges import Conservation
+from spectral.bloch.truncated.conservation.densities import simplest_densities
+from spectral.bloch.truncated.step.spectrum import resonances
+from spectral.bloch.truncated.step.string_step import StringStep
 from spectral.common.arrays import (
     Complexes,
     Floats,
@@ -349,8 +350,8 @@ class TruncatedPropagator(PickledAsFields):
         return StringStep.in_state(read_layers(self.gate), self.state, self.support)
 
     @property
-    def _conservation(self) -> charges.Conservation:
-        return charges.Conservation(self._step, read_layers(self.gate), self.state, self._max_bytes)
+    def _conservation(self) -> Conservation:
+        return Conservation(self._step, read_layers(self.gate), self.state, self._max_bytes)
 
     def _reserve(self, vectors: int, job: str) -> None:
         """Refuse a job unless so many complex vectors fit beside one product."""

@@ -9,10 +9,10 @@ import scipy
 from numpy.typing import NDArray
 
 from spectral.bloch.block_tridiagonal import BlockTridiagonal
-from spectral.bloch.truncated.expansion import NEGLIGIBLE, Expansion
-from spectral.bloch.truncated.layer import Layer
-from spectral.bloch.truncated.step import SHIFTS, StringStep
-from spectral.bloch.truncated.strings import Strings
+from spectral.bloch.truncated.basis.expansion import NEGLIGIBLE, Expansion
+from spectral.bloch.truncated.basis.strings import Strings
+from spectral.bloch.truncated.step.layer import Layer
+from spectral.bloch.truncated.step.string_step import SHIFTS, StringStep
 from spectral.common.arrays import Floats
 
 UNCOUPLED = 1e-11

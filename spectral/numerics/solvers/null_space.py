@@ -53,11 +53,12 @@ def dense_fixed_vectors(matrix: Floats) -> Floats:
 
 
 def count_fixed(changes: Floats) -> int:
-    """The number of fixed vectors, from the singular values of 1 − A."""
-    changes = changes / max(1, changes.max(initial=0) / 1000)  # Rounding grows with the norm.
-    for change in changes[(changes > CONSERVED) & (changes < NOT_CONSERVED)]:
-        raise nearly_fixed(change)
-    return int(np.sum(changes <= CONSERVED))
+    """The number of fixed vectors, from the falling singular values of 1 − A."""
+    scale = max(1, changes[0] / 1000)  # Rounding grows with the norm.
+    small = changes[changes < NOT_CONSERVED * scale]
+    if len(small) and small[0] > CONSERVED * scale:
+        raise nearly_fixed(small[0])
+    return len(small)
 
 
 def fixed_part(operator: Operator, vector: Floats, known: Floats, refinement: Refinement) -> Floats:

@@ -8,10 +8,10 @@ from scipy.sparse.linalg import aslinearoperator
 
 from spectral.numerics.fixed_point import FixedPoint
 from spectral.numerics.solvers import Budget, leading_eigenvalues
-from spectral.numerics.solvers.clusters import distances, ranked
-from spectral.numerics.solvers.dense import dense_eigenvalues
-from spectral.numerics.solvers.more_digits import MoreDigits
-from spectral.numerics.solvers.subspace import leading_by_subspace
+from spectral.numerics.solvers.eigenvalues.clusters import distances, ranked
+from spectral.numerics.solvers.eigenvalues.dense import dense_eigenvalues
+from spectral.numerics.solvers.eigenvalues.more_digits import MoreDigits
+from spectral.numerics.solvers.eigenvalues.subspace import leading_by_subspace
 
 AMPLE = Budget(10**9, "this size", "shrink it")
 NO_DENSE_MATRIX = Budget(2 * 10**6, "this size", "shrink it")

@@ -11,8 +11,8 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from spectral.bloch.truncated.expansion import as_table, in_other_letters
-from spectral.bloch.truncated.strings import Strings
+from spectral.bloch.truncated.basis.expansion import as_table, in_other_letters
+from spectral.bloch.truncated.basis.strings import Strings
 from spectral.common.arrays import Floats, Integers
 from spectral.model.observables import LocalObservable
 from spectral.model.site import Site

@@ -11,7 +11,12 @@ import scipy
 
 from spectral.common.arrays import Complexes
 from spectral.numerics.solvers.budget import Array, Operator
-from spectral.numerics.solvers.clusters import Unconverged, Wanted, agreed_as_clusters, count_agreed
+from spectral.numerics.solvers.eigenvalues.clusters import (
+    Unconverged,
+    Wanted,
+    agreed_as_clusters,
+    count_agreed,
+)
 
 COPIES = 6
 """The memory, in blocks."""

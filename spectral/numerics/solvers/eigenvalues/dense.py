@@ -6,7 +6,7 @@ import numpy as np
 
 from spectral.common.arrays import Complexes
 from spectral.numerics.solvers.budget import Array
-from spectral.numerics.solvers.clusters import (
+from spectral.numerics.solvers.eigenvalues.clusters import (
     STEADY,
     Unconverged,
     Wanted,
@@ -14,7 +14,7 @@ from spectral.numerics.solvers.clusters import (
     agreed_as_clusters,
     count_agreed,
 )
-from spectral.numerics.solvers.more_digits import MoreDigits, resolved_eigenvalues
+from spectral.numerics.solvers.eigenvalues.more_digits import MoreDigits, resolved_eigenvalues
 
 NUDGE = 4e-15
 """The norm of the perturbation that gives a second computation other rounding errors."""

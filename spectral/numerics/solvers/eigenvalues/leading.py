@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from spectral.common.arrays import Complexes
-from spectral.numerics.solvers import arnoldi, subspace
 from spectral.numerics.solvers.budget import (
     DENSE_COPIES,
     FALLBACK_DIMENSION,
@@ -14,9 +13,10 @@ from spectral.numerics.solvers.budget import (
     dense_matrix,
     vector_bytes,
 )
-from spectral.numerics.solvers.clusters import Unconverged, Wanted
-from spectral.numerics.solvers.dense import dense_eigenvalues
-from spectral.numerics.solvers.more_digits import MoreDigits
+from spectral.numerics.solvers.eigenvalues import arnoldi, subspace
+from spectral.numerics.solvers.eigenvalues.clusters import Unconverged, Wanted
+from spectral.numerics.solvers.eigenvalues.dense import dense_eigenvalues
+from spectral.numerics.solvers.eigenvalues.more_digits import MoreDigits
 
 ARNOLDI_SHARE = 24
 """ARPACK is the slower for more than one eigenvalue in this many."""

@@ -5,13 +5,12 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
-from spectral.bloch.truncated.precise_step import more_digits
-from spectral.bloch.truncated.step import CACHED_ENTRIES, StringStep, Vectors
-from spectral.common.arrays import Complexes, Floats, Integers
+from spectral.bloch.truncated.step.precise import more_digits
+from spectral.bloch.truncated.step.string_step import CACHED_ENTRIES, StringStep, Vectors
+from spectral.common.arrays import Complexes, Floats
 from spectral.numerics import solvers
 from spectral.numerics.solvers.budget import Operator
-from spectral.numerics.solvers.clusters import Wanted
-from spectral.numerics.solvers.linear import CONSERVED as CONSERVED
+from spectral.numerics.solvers.eigenvalues.clusters import Wanted
 
 
 def resonances(
@@ -44,28 +43,6 @@ def budget(step: StringStep, max_bytes: int) -> solvers.Budget:
     subject = f"support = {step.support}, of dimension {step.dimension},"
     product_bytes = step.work_vectors * step.dimension * np.dtype(np.complex128).itemsize
     return solvers.Budget(max_bytes, subject, "use a smaller support", product_bytes)
-
-
-def shortest_first(rows: Floats, spans: Integers) -> Floats:
-    """The orthonormal basis of the same space in which each row is as short as it can be.
-
-    `spans` has the span of each string. The result does not depend on the basis that comes in.
-    """
-    groups = []
-    for span in range(spans.max(), 0, -1):
-        if not len(rows):
-            break
-        block = rows[:, spans == span]
-        # The slope settles ties between strings, which rounding errors would settle otherwise.
-        block = block * np.linspace(1, 0.999, block.shape[1])
-        rotation, triangle, _ = scipy.linalg.qr(block, pivoting=True)
-        pivots = np.diag(triangle)
-        pivots = pivots[abs(pivots) > 1e-7]
-        rows = rotation.T @ rows
-        groups.append(np.sign(pivots)[:, None] * rows[: len(pivots)])
-        rows = rows[len(pivots) :]
-    ordered = np.vstack([rows, *groups[::-1]])
-    return np.where(abs(ordered) < 1e-13, 0.0, ordered)
 
 
 def _product(step: StringStep, columns: Vectors) -> Vectors:

@@ -11,9 +11,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from spectral.bloch.truncated.layer import Layer
-from spectral.bloch.truncated.letters import alphabets, gate_on_letters
-from spectral.bloch.truncated.strings import Strings
+from spectral.bloch.truncated.basis.letters import alphabets, gate_on_letters
+from spectral.bloch.truncated.basis.strings import Strings
+from spectral.bloch.truncated.step.layer import Layer
 from spectral.common.arrays import Floats
 from spectral.model.gate import Layers
 from spectral.model.product_state import ProductState, halfway_state

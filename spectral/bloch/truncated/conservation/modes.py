@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from spectral.bloch.modes import Expansion, Modes, expand_modes
-from spectral.bloch.truncated.spectrum import as_operator, budget, fixed_vectors
-from spectral.bloch.truncated.step import StringStep
+from spectral.bloch.truncated.step.spectrum import as_operator, budget, fixed_vectors
+from spectral.bloch.truncated.step.string_step import StringStep
 from spectral.common.arrays import Floats
 from spectral.numerics.solvers.linear import ROUNDING, solve
 

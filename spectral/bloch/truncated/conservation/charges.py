@@ -12,16 +12,17 @@ import numpy as np
 import scipy
 
 from spectral.bloch.modes import Modes
-from spectral.bloch.truncated.densities import Charges, sparse_rows
-from spectral.bloch.truncated.expansion import Expansion, in_other_letters
-from spectral.bloch.truncated.letters import Letters, alphabets
-from spectral.bloch.truncated.modes import modes
-from spectral.bloch.truncated.spectrum import CONSERVED, fixed_vectors, shortest_first
-from spectral.bloch.truncated.step import StringStep
-from spectral.bloch.truncated.transport import spreading_rate
-from spectral.common.arrays import Floats
+from spectral.bloch.truncated.basis.expansion import Expansion, in_other_letters
+from spectral.bloch.truncated.basis.letters import Letters, alphabets
+from spectral.bloch.truncated.conservation.densities import Charges, sparse_rows
+from spectral.bloch.truncated.conservation.diffusion import spreading_rate
+from spectral.bloch.truncated.conservation.modes import modes
+from spectral.bloch.truncated.step.spectrum import fixed_vectors
+from spectral.bloch.truncated.step.string_step import StringStep
+from spectral.common.arrays import Floats, Integers
 from spectral.model.gate import Layers
 from spectral.model.product_state import ProductState, halfway_state
+from spectral.numerics.solvers.linear import CONSERVED
 
 RARE = 1e-3
 """Powers of a larger chance cannot jump the range in which the solvers refuse a slow decay."""
@@ -54,7 +55,7 @@ class Conservation:
             return np.empty((0, 0))
         rare = self._has_rare_digits()
         rows = self._converted_charges() if rare else fixed_vectors(self.step, self.max_bytes)
-        return shortest_first(rows, self.step.strings.spans())
+        return _shortest_first(rows, self.step.strings.spans())
 
     def modes(self) -> Modes:
         if not self.step.dimension:
@@ -110,6 +111,28 @@ class Conservation:
         if any(np.linalg.norm(step(row) - row) > CONSERVED for row in orthonormal):
             raise _too_rare()
         return orthonormal
+
+
+def _shortest_first(rows: Floats, spans: Integers) -> Floats:
+    """The orthonormal basis of the same space in which each row is as short as it can be.
+
+    `spans` has the span of each string. The result does not depend on the basis that comes in.
+    """
+    groups = []
+    for span in range(spans.max(), 0, -1):
+        if not len(rows):
+            break
+        block = rows[:, spans == span]
+        # The slope settles ties between strings, which rounding errors would settle otherwise.
+        block = block * np.linspace(1, 0.999, block.shape[1])
+        rotation, triangle, _ = scipy.linalg.qr(block, pivoting=True)
+        pivots = np.diag(triangle)
+        pivots = pivots[abs(pivots) > 1e-7]
+        rows = rotation.T @ rows
+        groups.append(np.sign(pivots)[:, None] * rows[: len(pivots)])
+        rows = rows[len(pivots) :]
+    ordered = np.vstack([rows, *groups[::-1]])
+    return np.where(abs(ordered) < 1e-13, 0.0, ordered)
 
 
 def _too_rare(others: str = "conserved_densities and correlation") -> np.linalg.LinAlgError:

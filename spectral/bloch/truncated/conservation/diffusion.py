@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
-from spectral.bloch.truncated.spectrum import as_operator, budget
-from spectral.bloch.truncated.step import StringStep
+from spectral.bloch.truncated.step.spectrum import as_operator, budget
+from spectral.bloch.truncated.step.string_step import StringStep
 from spectral.common.arrays import Floats
 from spectral.numerics.solvers.linear import CONSERVED, ROUNDING, solve
 from spectral.numerics.solvers.null_space import (

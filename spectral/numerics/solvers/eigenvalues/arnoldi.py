@@ -16,8 +16,8 @@ import numpy as np
 import scipy
 
 from spectral.common.arrays import Complexes
-from spectral.numerics.solvers.budget import Operator
-from spectral.numerics.solvers.clusters import (
+from spectral.numerics.solvers.budget import Array, Operator
+from spectral.numerics.solvers.eigenvalues.clusters import (
     AGREEMENT,
     STEADY,
     TIED,
@@ -87,7 +87,7 @@ class _Search:
 
     def product(self, vector: Complexes) -> Complexes:
         matvec = self.operator.matvec
-        if np.issubdtype(self.operator.dtype, np.complexfloating):
+        if np.iscomplexobj(self.operator) or np.isrealobj(vector):
             return np.asarray(matvec(vector))
         return np.asarray(matvec(vector.real) + 1j * matvec(vector.imag))
 
@@ -147,10 +147,12 @@ class _Search:
         outside: Complexes = vector - np.einsum("i,ij", overlaps, self.basis)
         return outside
 
-    def _random_vector(self) -> Complexes:
-        return self._outside(
-            self.rng.standard_normal(2 * self.operator.shape[0]).view(np.complex128)
-        )
+    def _random_vector(self) -> Array:
+        """It is real while all else is, which halves the cost of the first round."""
+        parts = self.rng.standard_normal(2 * self.operator.shape[0])
+        if np.isrealobj(self.operator) and not len(self.basis):
+            return parts[: len(parts) // 2]
+        return self._outside(parts.view(np.complex128))
 
     def _rest_is_nilpotent(self) -> bool:
         """Whether a random vector dies exactly, so that all other eigenvalues are 0."""
@@ -170,14 +172,15 @@ class _Search:
             return self._outside(vector)
 
         linalg, size = scipy.sparse.linalg, _round_size(self.count)
+        start = self._random_vector()
         # Since 1.17 SciPy draws the vectors for a restart from fresh entropy, unless it gets rng.
         takes_rng = "rng" in inspect.signature(linalg.eigs).parameters
         seed: dict[str, Any] = {"rng": self.rng} if takes_rng else {}
         try:
             values, vectors = linalg.eigs(
-                linalg.LinearOperator((self.operator.shape[0],) * 2, powered, dtype=np.complex128),
+                linalg.LinearOperator((self.operator.shape[0],) * 2, powered, dtype=start.dtype),
                 size,
-                v0=self._random_vector(),
+                v0=start,
                 ncv=_krylov_size(size, power),
                 maxiter=MAX_RESTARTS,
                 tol=1e-14,

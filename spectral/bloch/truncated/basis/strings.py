@@ -32,11 +32,6 @@ class Strings:
     counts: tuple[int, int]
     """The number of letters on even and on odd sites, with the constant."""
 
-    @classmethod
-    def uniform(cls, local_dim: int, support: int) -> Strings:
-        """Those of a state in which every digit occurs."""
-        return cls(support, (local_dim, local_dim))
-
     @cached_property
     def sizes(self) -> tuple[int, int]:
         """The number of strings of each start."""

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spectral.bloch.truncated.strings import Strings
+from spectral.bloch.truncated.basis.strings import Strings
 from spectral.common.arrays import Floats
 
 _SMALL_PRODUCT = 900_000

@@ -12,15 +12,15 @@ from functools import partial
 
 import numpy as np
 
-from spectral.bloch.truncated.letters import Alphabet, alphabets
-from spectral.bloch.truncated.step import StringStep
-from spectral.bloch.truncated.strings import Strings
+from spectral.bloch.truncated.basis.letters import Alphabet, alphabets
+from spectral.bloch.truncated.basis.strings import Strings
+from spectral.bloch.truncated.step.string_step import StringStep
 from spectral.common.arrays import Floats
 from spectral.model.gate import Layers
 from spectral.model.product_state import ProductState, halfway_state
 from spectral.numerics.fixed_point import FixedPoint
 from spectral.numerics.solvers.budget import Array
-from spectral.numerics.solvers.more_digits import MoreDigits, Product
+from spectral.numerics.solvers.eigenvalues.more_digits import MoreDigits, Product
 
 SMALL = 0.05
 """A momentum or a chance under this may split a Jordan block by less than doubles can see."""

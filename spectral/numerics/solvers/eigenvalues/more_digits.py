@@ -8,7 +8,7 @@ mpmath diagonalises the small matrix that acts on it.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import scipy
@@ -16,7 +16,13 @@ import scipy
 from spectral.common.arrays import Complexes
 from spectral.numerics.fixed_point import BITS, ONE, FixedPoint
 from spectral.numerics.solvers.budget import DENSE_DIMENSION, Array
-from spectral.numerics.solvers.clusters import STEADY, Wanted, distances, leading, round_to_zero
+from spectral.numerics.solvers.eigenvalues.clusters import (
+    STEADY,
+    Wanted,
+    distances,
+    leading,
+    round_to_zero,
+)
 
 Product: TypeAlias = Callable[[FixedPoint], FixedPoint]
 
@@ -69,8 +75,9 @@ def _by_newton(
     def is_near(value: complex) -> bool:
         return bool(np.any(abs(doubtful - value) <= reach))
 
-    try:  # A complex matrix gives the test one argument, which SciPy's stubs do not know.
-        triangle, schur, size = scipy.linalg.schur(matrix + 0j, sort=is_near)  # type: ignore[call-overload]
+    chosen: Any = is_near  # For a complex matrix it gets one argument, which SciPy's stubs deny.
+    try:
+        triangle, schur, size = scipy.linalg.schur(matrix.astype(np.complex128), sort=chosen)
     except np.linalg.LinAlgError:  # Sorting has moved an eigenvalue across the border.
         return None
     # A cluster at 0 is too large for mpmath, and is better left out than refined.

@@ -27,6 +27,7 @@ RING = 1e-12
 ROUNDING = 2e-14
 """Sums under this are never taken for more than rounding, even where two computations agree."""
 NARROW = 5e-8
+"""The radius of a ring whose mean is within 1e-7 of its points, whatever they are."""
 TIED = 1e-12
 """Two computations find moduli this close only if they are right."""
 
@@ -99,6 +100,8 @@ def merge_clusters(values: Complexes, others: Complexes, *, strict: bool = False
     groups = [scipy.cluster.hierarchy.to_tree(scipy.cluster.hierarchy.linkage(gaps))]
     while groups:
         group = groups.pop()
+        if group.is_leaf():
+            continue
         members = scattered[group.pre_order()]
         radius = abs(values[members] - values[members].mean()).max()
         if not (strict and radius > NARROW) and _is_one_eigenvalue(values[members], others):

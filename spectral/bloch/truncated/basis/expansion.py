@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spectral.bloch.truncated.letters import alphabets
-from spectral.bloch.truncated.strings import Strings
+from spectral.bloch.truncated.basis.letters import alphabets
+from spectral.bloch.truncated.basis.strings import Strings
 from spectral.common.arrays import Floats, floats, reals, to_fractions
 from spectral.common.scalars import show
 from spectral.model.observables import (

@@ -1,0 +1,1 @@
+"""What the projected step conserves, and how that drifts and spreads."""

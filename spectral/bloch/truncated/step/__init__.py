@@ -1,0 +1,1 @@
+"""The projected step on the coefficients of strings, and its spectrum."""

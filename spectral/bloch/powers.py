@@ -15,6 +15,7 @@ from spectral.numerics.sliced_product import LARGEST_BY_ENTRIES, Extended, slice
 SMALLEST_NORM = 1e-300
 _CACHED_ENTRIES = 2**14
 _SHARE_OF_TOLERANCE = 0.6
+_MOST_SCATTER = 12
 
 
 def tolerance(t: int) -> float:
@@ -66,7 +67,9 @@ class SymbolPowers:
             self._on_the_way(k, t), finer._on_the_way(k, t), strict=True
         ):
             largest = max(largest, norms(better).max())
-            allowed = _SHARE_OF_TOLERANCE * tolerance(time) * largest
+            # Where powers grow, the same product in another order may err several times as much.
+            scatter = np.clip(largest / self.dimension**0.5, 1, _MOST_SCATTER)
+            allowed = _SHARE_OF_TOLERANCE / scatter * tolerance(time) * largest
             if not norms(ours - better).max() <= allowed < np.inf:
                 return False
         return True

@@ -9,7 +9,7 @@ import numpy as np
 from spectral.common.scalars import Number
 from spectral.model.configurations import Configuration, read_configuration
 from spectral.model.site import CHARGED, DIGIT_SYMBOLS, MAX_LOCAL_DIM, Contents, Site, read_site
-from spectral.plot.canvas import Axes, axes, palette
+from spectral.plot.canvas import Axes, axes, palette, whole_ticks
 
 _LEGEND_ROWS = 8
 
@@ -39,7 +39,6 @@ def history(
     """
     from matplotlib.colors import ListedColormap
     from matplotlib.patches import Patch
-    from matplotlib.ticker import MaxNLocator
 
     contents, labels = _read(history, local_dim)
     if contents.ndim != 2 or not len(contents):
@@ -62,7 +61,7 @@ def history(
     )
     ax.set(xlabel="site", ylabel="time")
     for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+        whole_ticks(axis)
     ax.legend(
         handles=[Patch(color=colours[content], label=label) for content, label in labels.items()],
         loc="upper left",

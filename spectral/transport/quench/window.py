@@ -35,6 +35,20 @@ def junction_window(
     return max(centre - reach, -t - 1), min(centre + reach + 1, t + 2)
 
 
+def light_cone_window(t: int) -> tuple[int, int]:
+    """The light cone with a margin. Two densities send a step along each of its edges."""
+    return -t - 1 - t // 10, t + 2 + t // 10
+
+
+def junction_cells(t: int, front: tuple[int, int], most: int) -> Integers:
+    """At most so many cells, which show the light cone, its two edges and the `front`."""
+    first, last = light_cone_window(t)
+    if last - first < most:
+        return thinned(first, last, most)
+    half, edges = most // 2 - 2, np.array([-t, 1 - t, t, t + 1])
+    return np.unique(np.concatenate([thinned(first, last, half), thinned(*front, half), edges]))
+
+
 def thinned(first: int, last: int, most: int) -> Integers:
     """The cells from `first` to `last`, or if there are more than `most`, evenly spaced ones."""
     return np.unique(np.linspace(first, last, min(last - first + 1, most)).round()).astype(np.int64)

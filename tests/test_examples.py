@@ -9,7 +9,7 @@ import pytest
 ROOT = Path(__file__).parent.parent
 # An example named test_* is a pytest file, and tests/testing runs it.
 EXAMPLES = [path for path in sorted(ROOT.glob("examples/*.py")) if not path.match("test_*")]
-ARGUMENTS = {"paper_figures": ["--quick"]}
+ARGUMENTS = {"paper_figures": ["--quick"], "census": ["--quick"]}
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
@@ -20,3 +20,13 @@ def test_example_prints_or_draws_what_the_manual_shows(path, tmp_path, monkeypat
     pictures = [picture.name for picture in tmp_path.glob("*.png")]
     assert pictures or capsys.readouterr().out
     assert [name for name in pictures if not (ROOT / "docs/images" / name).exists()] == []
+
+
+def test_in_the_census_every_one_sided_rule_closes(monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["census.py", "--quick"])
+    census = runpy.run_path(str(ROOT / "examples/census.py"))
+    counts = census["counts"]
+    assert (
+        counts[False, True] == 0 < counts[True, False] < counts[True, True] < counts[False, False]
+    )
+    assert census["closes"](census["spectral"].Gate.hard_core())

@@ -1,0 +1,1 @@
+"""All that the package can find out about one rule, and the page that tells it."""

@@ -1,0 +1,135 @@
+import pickle
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import spectral
+from spectral import Gate, ProductState, analyse
+from tests.model.random_models import random_model
+from tests.montecarlo.models import SIX_VERTEX, SIX_VERTEX_STATE, UNSOLVED
+
+
+def words(found):
+    return " ".join(str(found).split())
+
+
+def test_the_hard_core_is_solved_and_the_simulation_agrees():
+    state = ProductState.from_density(0.25)
+    found = analyse(Gate.hard_core(), state=state, support=4, t=64, samples=2000, rng=0)
+    assert (found.closes_at, len(found.densities[4])) == (1, 5)
+    assert found.checked_to >= 4 + 3
+    assert_allclose(found.modes[4].diffusion_constants, [0, 0, 3, 0, 0], atol=1e-9)
+    paper, blocks = spectral.blocks(rho=0.25), found.closure.blocks
+    assert found.closure.entries[:2] == ("s0", "s1")
+    assert_allclose(blocks.symbol(0.7)[:2, :2], paper.symbol(0.7), atol=1e-14)
+    assert [run.exponent is None for run in found.spreading] == [True, True, False, True, True]
+    for part in ("all give 𝒟 = 3.", "simulation agrees", "closes at support 1", "is no proof"):
+        assert part in found.verdict
+    assert "parameter: satisfied" in words(found)
+    assert "Charges: Q2, Q4" in words(found)
+    assert max(map(len, str(found).splitlines())) <= 100
+
+
+def test_an_unsolved_rule_gets_no_more_than_was_measured():
+    found = analyse(UNSOLVED, support=5, t=256, rng=0)
+    values = list(found.trends[0].diffusion_constants.values())
+    assert_allclose(values[2:], [0.994, 0.802, 0.791], atol=5e-4)
+    assert found.closes_at is None
+    for part in ("has not settled", "simulation disagrees", "No rate of relaxation", "not close"):
+        assert part in found.verdict
+
+
+def test_the_six_vertex_gate_spreads_faster_than_diffusion():
+    found = analyse(SIX_VERTEX, state=SIX_VERTEX_STATE, support=8, t=128, samples=2000, rng=0)
+    assert_allclose(found.modes[8].velocities, [0.2754717], atol=1e-7)
+    assert "may be infinite" in found.verdict
+    assert "faster spreading than diffusion" in found.verdict
+
+
+def test_few_supports_and_few_samples_prove_nothing():
+    verdict = analyse(None, support=2, t=4, samples=20, rng=0).verdict
+    assert "too few to tell if it has settled" in verdict
+    assert "too few samples" in verdict
+    assert "agrees" not in verdict
+
+
+@pytest.mark.parametrize("rule", ["0 1 6 3 4 7 2 5 8", "0 3 5 1 7 4 2 8 6", "0 6 1 2 5 3 7 4 8"])
+def test_the_printed_blocks_give_the_exact_correlation(rule):
+    gate, x = Gate.from_permutation(rule), np.arange(-6, 7)
+    closure = analyse(gate, support=1, samples=0).closure
+    charge = np.isin(closure.entries, ["s0", "s1"]) * 1.0
+    expected = spectral.cone.correlation(x, 6, gate=gate)
+    assert_allclose(2 / 3 * charge @ closure.blocks.kernel(x, 6) @ charge, expected, atol=1e-14)
+
+
+@pytest.mark.parametrize("d", [2, 3, 4])
+def test_a_random_pair_matches_at_first_and_does_not_close(d):
+    gate, state = random_model(d, "stochastic")
+    found = analyse(gate, state=state, support=2, samples=0)
+    assert found.closes_at is None
+    assert list(found.closure.errors) == [1, 2]
+    assert "conserves no charge" in found.verdict
+
+
+def test_each_mode_has_a_density_that_a_ring_conserves():
+    gate = Gate.from_permutation("0 3 2 1 6 7 4 5 8")  # Two of its modes are complex.
+    found = analyse(gate, support=2, samples=0)
+    rows = spectral.history(np.random.default_rng(0).integers(-1, 2, 40), 9, gate=gate)
+    assert found.modes[2].dispersions.any()
+    for trend in found.trends:
+        sums = [trend.density(row) for row in rows]
+        assert np.ptp(sums) < 1e-9 < np.ptp(trend.density.table)
+
+
+def test_what_flips_in_each_step_or_cell_is_found():
+    flipping = Gate.from_function(lambda a, b: (1 - a, 1 - b), 2), Gate.from_permutation("0 1 2 3")
+    found = analyse(flipping, support=1, samples=0)
+    first = found.undamped.oscillations[0]
+    assert (first.k, first.eigenvalue, first.count) == (0, -1, 2)
+    assert "flips in each step" in words(found)
+
+    gate = Gate.from_permutation("0 6 1 2 5 8 3 4 7")
+    (each,) = analyse(gate, support=4, samples=0).undamped.oscillations
+    rows = spectral.history(np.random.default_rng(0).integers(-1, 2, 40), 5, gate=gate) % 3
+    table = each.density.table - each.density.table.mean()
+    cells = table[tuple(np.roll(rows, -site, axis=1)[:, ::2] for site in range(table.ndim))]
+    sums = cells @ np.cos(each.k * np.arange(20))
+    assert abs(sums[0]) > 0.1
+    assert_allclose(sums, sums[0] * each.eigenvalue.real ** np.arange(6), atol=1e-9)
+
+
+def test_a_part_that_fails_is_named_and_the_rest_is_given():
+    found = analyse(UNSOLVED, support=4, samples=0, max_bytes=10**6)
+    assert any("exact correlation" in note for note in found.notes)
+    assert (found.closes_at, found.checked_to) == (None, 0)
+    assert "incomplete" in found.verdict
+    assert "close" not in found.verdict
+    assert 1 in found.modes
+
+
+def test_without_numba_the_simulation_is_left_out():
+    code = "import sys; sys.modules['numba'] = None; import spectral as s"
+    script = f"{code}; print(ascii(s.analyse(None, support=1).notes))"
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    assert "No simulation" in run.stdout
+    assert "montecarlo" in run.stdout
+
+
+def test_a_seed_gives_one_page_which_pickles():
+    first, second = (
+        analyse(UNSOLVED, support=2, t=16, samples=256, rng=1, workers=workers)
+        for workers in (1, 2)
+    )
+    assert str(first) == str(second) == str(pickle.loads(pickle.dumps(first)))
+
+
+@pytest.mark.parametrize("gate", [Gate.hard_core(), Gate.from_permutation("0 6 1 2 5 3 7 4 8")])
+def test_the_figure_shows_the_numbers_of_the_page(gate):
+    found = analyse(gate, support=3, t=16, samples=128, rng=0)
+    panels = {ax.get_title(): ax for ax in spectral.plot.analysis(found).axes}
+    drawn = [list(line.get_ydata()) for line in panels["Diffusion constant, truncated"].lines]
+    assert drawn == [list(trend.diffusion_constants.values()) for trend in found.trends]
+    assert np.array_equal(panels["A history"].images[0].get_array(), found.history)

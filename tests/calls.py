@@ -26,7 +26,7 @@ ORDINARY = {
     **dict.fromkeys(["atol", "alpha"], 2.0**-10),
     **dict.fromkeys(["a", "b", "c"], ((1, 0), (2, 1))),
     **dict.fromkeys(["progress", "half_steps", "dual", "scaled", "periodic"], False),
-    **dict.fromkeys(["gate", "state", "executor", "ax"], None),
+    **dict.fromkeys(["gate", "state", "executor", "ax", "source", "color", "label"], None),
     **dict.fromkeys(["even", "odd"], (0.5, 0.25, 0.25)),
     "left": ProductState([0.5, 0.375, 0.125]),
     "right": ProductState([0.75, 0.125, 0.125]),
@@ -38,6 +38,8 @@ ORDINARY = {
     "samples": 100,
     "max_bytes": 2**28,
     "method": "auto",
+    "view": "parts",
+    "analysis": spectral.analyse(None, support=1, samples=0),
     "times": (2, 4),
     "labels": (0, 1, 2, 0),
     "configuration": (1, 0, -1, 0),
@@ -55,6 +57,7 @@ ORDINARY = {
 RING_VECTOR = (1,) + (0,) * 8
 MEASURED = {"actual": (-0.5, 0.25), "x": (-2, 3), "t": 0, "stderr": (0, 0), "samples": 2**20}
 SPECIAL = {
+    "analyse": {"support": 1},
     "BlockTridiagonal.profile": {"left": (1, 0), "right": (0, 2)},
     "evolve_means": {"rho": (0.5,) * 8, "mu": (0.25,) * 4 + (0,) * 4},
     "ring.apply": {"state": RING_VECTOR},
@@ -68,7 +71,9 @@ SPECIAL = {
     "testing.assert_profile": MEASURED,
     "testing.assert_runs": {
         **MEASURED,
-        "runs": ((-1, 0), (0, 1), (-1, 0), (0, 0)) * 16,
+        "runs": ((-1, 2), (0, 1), (-2, 0), (-1, 1)) * 16,
+        "mu_left": -0.5,
+        "mu_right": 0.5,
         "alpha": 0.25,
     },
 }
@@ -108,15 +113,19 @@ def call(name, **changes):
     try:
         return flatten(function(**arguments))
     except (ValueError, TypeError, MemoryError) as error:
-        origin = traceback.extract_tb(error.__traceback__)[-1]
-        is_ours = "spectral" in Path(origin.filename).parts and origin.line.startswith("raise")
-        if not is_ours:
+        if not is_ours(error):
             raise
         return Refused(error)
     except AssertionError as error:
         if not name.startswith("testing."):
             raise
         return [str(error)]
+
+
+def is_ours(error):
+    """Whether the package raised it on purpose, and not NumPy or Python on the way."""
+    origin = traceback.extract_tb(error.__traceback__)[-1]
+    return "spectral" in Path(origin.filename).parts and origin.line.startswith("raise")
 
 
 AXES = Figure().subplots()
@@ -132,6 +141,8 @@ def flatten(result):
         parts = [line.get_xydata() for line in result.lines] + [
             i.get_array() for i in result.images
         ]
+    elif isinstance(result, Figure):
+        parts = result.axes
     elif isinstance(result, LinearOperator):
         parts = [result @ np.arange(result.shape[1])]
     elif sparse.issparse(result):

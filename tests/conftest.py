@@ -51,6 +51,7 @@ def memory_cap():
 
     before = resource.getrlimit(resource.RLIMIT_AS)
     used = int(sizes.read_text().split()[0]) * resource.getpagesize()
-    resource.setrlimit(resource.RLIMIT_AS, (used + 2**30, before[1]))
+    cap = used + 2**30 if before[0] == resource.RLIM_INFINITY else min(used + 2**30, before[0])
+    resource.setrlimit(resource.RLIMIT_AS, (cap, before[1]))
     yield
     resource.setrlimit(resource.RLIMIT_AS, before)

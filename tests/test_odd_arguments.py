@@ -75,6 +75,8 @@ def test_nonsense_is_refused_by_name(name):
             is_optional = usual is None or defaults[argument] is None
             if (value is None and is_optional) or type(value) is type(usual) is bool:
                 continue
+            if argument == "label" and isinstance(value, str):
+                continue
             result = call(name, **{argument: value})
             assert isinstance(result, Refused), (argument, value)
             assert re.search(rf"\b{argument.removesuffix('s')}", result.message), (argument, value)

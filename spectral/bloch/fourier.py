@@ -24,6 +24,7 @@ from spectral.common.arrays import (
     whole_numbers,
 )
 from spectral.common.memory import check_memory
+from spectral.common.scalars import whole_number
 from spectral.numerics.eigenspaces import Matrix
 from spectral.numerics.fourier_sum import FourierSum
 
@@ -63,6 +64,12 @@ def profile(
                 half = far_left / 2 + integral.summed(cells[inside], right / 2 - left / 2)
                 request.flat[_among(rows, inside)] = _finite(2 * half, integral.t)
     return request.result
+
+
+def reach(blocks: Matrix, t: object) -> range:
+    """The cells outside of which the kernel is negligible at one time."""
+    with np.errstate(all="ignore"):
+        return _prepare(blocks, whole_number(t, "t", minimum=0, maximum=MAX_TIME))[2].cells
 
 
 class _Request:

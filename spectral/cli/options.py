@@ -6,14 +6,16 @@ Numbers stay text here. The library reads them exactly, and words the errors.
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Collection
+from functools import partial, reduce
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
+from click.core import ParameterSource
 
 from spectral.cli.files import check_writable
+from spectral.model.parameters import scalar_probability
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -42,6 +44,65 @@ def wants_progress() -> bool:
     return sys.stderr.isatty()
 
 
+def refuse_beside(flag: str, *names: str) -> None:
+    """Raise if the command line gives any of these parameters, which `flag` leaves no use for."""
+    if given := _given(names):
+        raise ValueError(f"{flag} does not go with {' or '.join(given)}: pass one or the other")
+
+
+def refuse_without_plot(*names: str) -> None:
+    """Raise if the command line gives any of these parameters, and asks for no picture."""
+    if (given := _given(names)) and not _given(["plot"]):
+        raise ValueError(f"{given[0]} changes only the picture: add --plot FILE")
+
+
+def read_densities(rho: str | None, left: str | None, right: str | None) -> dict[str, Any]:
+    """The argument `rho`, or `rho_left` and `rho_right`."""
+    if rho is not None and left is None and right is None:
+        scalar_probability(rho, "rho")  # By this name, also where it stands for two densities.
+        return {"rho": rho}
+    if rho is not None or left is None or right is None:
+        raise ValueError(
+            "the density is missing or given twice: pass --rho, or both --rho-left and --rho-right"
+        )
+    return {"rho_left": left, "rho_right": right}
+
+
+def as_two_densities(physics: dict[str, Any]) -> dict[str, Any]:
+    """The same arguments, for a function that takes a density for each side."""
+    rest = {name: value for name, value in physics.items() if name != "rho"}
+    return {"rho_left": physics.get("rho"), "rho_right": physics.get("rho")} | rest
+
+
+def charges(*, required: bool = True) -> Callable[[F], F]:
+    """The options --mu-left and --mu-right of a quench."""
+    return _together(
+        number("--mu-left", required=required, help="The mean charge of a site in cells x ≤ 0."),
+        number("--mu-right", required=required, help="The same in the cells x ≥ 1."),
+    )
+
+
+def require(**values: str | None) -> None:
+    """Raise for an option that this use of a command needs."""
+    for name, value in values.items():
+        if value is None:
+            raise ValueError(f"Missing option '--{name.replace('_', '-')}'.")
+
+
+def _given(names: Collection[str]) -> list[str]:
+    context = click.get_current_context()
+    return [
+        option.opts[0]
+        for option in context.command.params
+        if option.name in names
+        and context.get_parameter_source(option.name) is ParameterSource.COMMANDLINE
+    ]
+
+
+def _together(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
+    return lambda command: reduce(lambda inner, outer: outer(inner), decorators[::-1], command)
+
+
 def _only_one(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> Any:
     if len(values) > 1:
         raise click.BadParameter("it is given more than once: run the command for each value")
@@ -63,9 +124,23 @@ def _check_name(
 
 
 rho = number("--rho", required=True, help="The density of particles, from 0 to 1.")
+densities = _together(
+    number("--rho", help="The density of particles, from 0 to 1."),
+    number("--rho-left", help="With --rho-right, two densities in place of --rho."),
+    number("--rho-right", help="The density in the cells x ≥ 1."),
+)
+blocks = number(
+    "--blocks", metavar="FILE", help="Your own a, b and c in place of --rho: JSON, .npz or text."
+)
+times = number("-t", "times", multiple=True, required=True, help="The time. May be repeated.")
+exact = click.option("--exact", is_flag=True, help="Give fractions.")
+simulation = _together(
+    number("--samples", metavar="N", help="Simulate N samples, and give error bars."),
+    number("--seed", metavar="N", help="Make the simulation repeatable."),
+    number("--workers", metavar="N", help="Simulate on N threads.  [default: 1]"),
+)
 tunnelling = number("--tunnelling", default="0", help="The chance that two particles swap.")
-mu_left = number("--mu-left", required=True, help="The mean charge of a site in the cells x ≤ 0.")
-mu_right = number("--mu-right", required=True, help="The same in the cells x ≥ 1.")
+
 table_format = click.option(
     "--format",
     "table_format",

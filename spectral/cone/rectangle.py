@@ -105,7 +105,8 @@ def _sweep(rectangle: Rectangle, wanted: set[Crossing]) -> Iterator[tuple[Crossi
         return _fuse([rectangle.matrices[(parity + gate) % 2] for gate in range(gates)], count)
 
     others = (rectangle.right_movers[i % 2] for i in range(2, widths[0] + 1))
-    joint: Floats = reduce(np.kron, others, rectangle.corner.T.ravel())
+    corner: Floats = rectangle.corner.T.ravel()
+    joint = reduce(lambda left, right: np.asarray(np.kron(left, right)), others, corner)
     spare = np.empty_like(joint)
     for j, width in enumerate(widths, start=1):
         if j > 1:

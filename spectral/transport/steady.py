@@ -281,7 +281,7 @@ def _log_half_step_factor(bonds: Floats, r: Floats, p: Floats) -> Floats:
         np.exp(-2 * (bonds - 1) * kappa) * np.expm1(-2 * kappa) / np.expm1(-2 * bonds * kappa)
     )
     decays = np.log1p(-r) - kappa + np.log1p(-last_term)
-    return np.where(r * bonds < p, decays, waves)
+    return np.asarray(np.where(r * bonds < p, decays, waves))
 
 
 def _bisect(is_past: Callable[[Floats], Any], low: Any, high: Any) -> Floats:

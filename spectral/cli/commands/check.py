@@ -25,11 +25,8 @@ _LARGEST_CHARGE = 2  # Of a cell.
 
 @click.command("check")
 @click.argument("file", type=click.Path(dir_okay=False, allow_dash=True))
-@options.number("--rho", help="The density of particles, from 0 to 1.")
-@options.number("--rho-left", help="With --rho-right, two densities in place of --rho.")
-@options.number("--rho-right", help="The density in the cells x ≥ 1.")
-@options.mu_left
-@options.mu_right
+@options.densities
+@options.charges()
 @options.tunnelling
 @options.number("-t", help="The number of steps, if the table does not give it.")
 @options.number("--samples", help="The number of runs that each value averages. Needs stderr.")
@@ -52,11 +49,7 @@ def command(file: str, t: str | None, columns: str | None, skip: str, **terms: s
 
     The exit status is 0 if the table is right, 1 if it is wrong, and 2 if it cannot be judged.
     """
-    given = [name for name in ("rho", "rho_left", "rho_right") if terms[name] is not None]
-    if given not in (["rho"], ["rho_left", "rho_right"]):
-        raise ValueError(
-            "the density is missing or given twice: pass --rho, or both --rho-left and --rho-right"
-        )
+    options.read_densities(terms["rho"], terms["rho_left"], terms["rho_right"])
     if terms["batches"] is not None and terms["samples"] is None:
         raise ValueError("--batches needs --samples: give the number of runs in all batches")
     steps = None if t is None else scalar_time(t)

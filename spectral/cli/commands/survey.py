@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterable
 from contextlib import closing
 from itertools import islice, permutations
@@ -13,10 +12,11 @@ import click
 
 from spectral.cli import options
 from spectral.cli.executors import executor_for
+from spectral.cli.models import read_rule, read_state
 from spectral.cli.tables.survey_file import Row, survey_table
 from spectral.cli.tables.writing import choose_format
-from spectral.common.scalars import rational, show, whole_number
-from spectral.model.gate import Gate, Gates, read_layers
+from spectral.common.scalars import whole_number
+from spectral.model.gate import Gate, Gates
 from spectral.model.product_state import ProductState
 from spectral.model.site import CHARGED
 from spectral.studies.rule_survey import survey
@@ -66,7 +66,8 @@ def command(
     elif rule is None:
         raise ValueError("--state needs --rule, since few rules keep a given state: pass one")
     elif start is None and stop is None:
-        gates, kept = [_read_rule(rule)], None if state is None else _read_state(state)
+        gates = [read_rule(rule, alternative="choose rules by number with --start and --stop")]
+        kept = None if state is None else read_state(state)
         numbers = range(number := _number(gates[0]), number + 1)
     else:
         raise ValueError(
@@ -108,27 +109,6 @@ def _read_range(start: str | None, stop: str | None) -> range:
     if numbers.start > numbers.stop:
         raise ValueError(f"--start {start} is past --stop {stop}: swap them")
     return numbers
-
-
-def _read_rule(text: str) -> Gates:
-    def gate(part: str) -> Gate:
-        digits = re.sub(r"[\s,()\[\]]", "", part)  # Up to nine images need nothing between them.
-        return Gate.from_permutation(digits if len(digits) <= PAIRS else part)
-
-    try:
-        gates = [gate(part) for part in text.split(";", 1)]
-    except ValueError:
-        raise ValueError(
-            f"--rule {show(text)} is no permutation of the d² pairs: list each of 0 to d²−1 once, "
-            "as in 0,3,6,1,4,5,2,7,8, with a semicolon between the two rules of a pair, or choose "
-            "rules by their number with --start and --stop"
-        ) from None
-    return read_layers(gates if len(gates) > 1 else gates[0]).as_argument
-
-
-def _read_state(text: str) -> ProductState:
-    laws = (part.replace(",", " ").split() for part in text.split(";", 1))
-    return ProductState(*([rational(word, "--state") for word in law] for law in laws))
 
 
 def _images(gate: Gates) -> list[tuple[int, ...]]:

@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 from spectral.cli.files import replacing
 
 Columns: TypeAlias = Mapping[str, Sequence[Any] | NDArray[Any]]
+Arrays: TypeAlias = dict[str, NDArray[Any]]
 
 TABLE_DIGITS = 12
 
@@ -42,6 +43,13 @@ def write_table(
         return
     with replacing(output) as stream:
         _write(codecs.getwriter("utf-8")(stream), columns, table_format, notes)
+
+
+def by_time(times: Sequence[int], tables: Sequence[Arrays]) -> Arrays:
+    """The tables of several times as one, with a first column t."""
+    lengths = [len(next(iter(table.values()))) for table in tables]
+    joined = {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+    return {"t": np.repeat(times, lengths), **joined}
 
 
 def as_text(value: object, *, digits: int | None = None) -> str:

@@ -57,12 +57,12 @@ def test_fractions_print_past_pythons_limit_on_digits(cli):
 
 
 def test_the_length_of_all_fractions_together_is_limited(cli, monkeypatch):
-    monkeypatch.setattr("spectral.cli.commands.profile_routes.MAX_PRINTED_DIGITS", 1000)
+    monkeypatch.setattr("spectral.cli.routes.profile.MAX_PRINTED_DIGITS", 1000)
     assert cli(f"{QUENCH} -t 100 --exact --x-min 1 --x-max 10").status == 0
     assert "use --digits" in cli(f"{QUENCH} -t 100 --exact --x-min 1 --x-max 11").refusal
 
 
-@pytest.mark.parametrize("physics", [QUENCH, JUNCTION])
+@pytest.mark.parametrize("physics", [QUENCH, JUNCTION, f"{JUNCTION} --tunnelling 0.4"])
 def test_a_simulation_agrees_and_repeats(cli, physics):
     line = f"{physics} -t 3 -t 6 --samples 20000 --seed 1"
     rows, exact = cli(line).rows, cli(f"{physics} -t 3 -t 6 --exact").rows
@@ -106,7 +106,6 @@ def test_pictures(cli, line):
         (f"{JUNCTION} -t 9 --rho 0.3", "given twice"),
         (f"{JUNCTION} -t 9 --digits 9", "use --exact"),
         (f"{JUNCTION} -t 9 --method fourier", "use --exact"),
-        (f"{JUNCTION} -t 9 --tunnelling 0.1", "evolve_means"),
         (f"{JUNCTION.replace('-0.2', '0.3')} -t 9", "rho_right"),
     ],
 )

@@ -14,12 +14,17 @@ from pathlib import Path
 import pytest
 
 from tests.cluster import local_cluster
+from tests.public import SUBPACKAGES, public_objects
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SCHEDULER = "tcp://127.0.0.1:8786"
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 BLOCK = re.compile(r"^```(\w+)(?: file=(\S+)| (cluster))?\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+every_page = pytest.mark.parametrize(
+    "page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix()
+)
 
 
 def run_python(code, page, names):
@@ -48,7 +53,7 @@ def run_console(code, cli):
         assert matches or not shown.strip(), f"{line}\n{printed}"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@every_page
 def test_code_runs_and_prints_what_is_shown(page, cli, monkeypatch):
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     names = {"__name__": "manual"}
@@ -67,7 +72,7 @@ def test_code_runs_and_prints_what_is_shown(page, cli, monkeypatch):
             assert language == "sh", f"nothing runs a {language} block"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@every_page
 def test_links_lead_somewhere(page):
     prose = BLOCK.sub("", page.read_text(encoding="utf-8"))
     for target in re.findall(r"\]\((?!http)([^)\s]+)\)", prose):
@@ -78,3 +83,9 @@ def test_links_lead_somewhere(page):
             headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
             anchors = [re.sub(r"[^\w\- ]", "", h.lower()).replace(" ", "-") for h in headings]
             assert anchor in anchors, target
+
+
+def test_the_index_of_functions_has_every_public_name_and_no_other():
+    page = BLOCK.sub("", (ROOT / "docs/reference.md").read_text(encoding="utf-8"))
+    public = {name for name in public_objects() if name.rpartition(".")[0] in ("", *SUBPACKAGES)}
+    assert set(re.findall(r"`([\w.]+)`", page)) == public

@@ -56,10 +56,8 @@ class LinkNames(SphinxTransform):
         for code in list(self.document.findall(nodes.literal)):
             name = re.fullmatch(r"(?:spectral\.)?(\w[\w.]*)", code.astext())
             if name and not isinstance(code.parent, NOT_LINKED):
-                link = addnodes.pending_xref(
-                    "", code.deepcopy(), refdomain="py", reftype="obj", reftarget=f"spectral.{name[1]}"
-                )
-                code.replace_self(link)
+                target = {"refdomain": "py", "reftype": "obj", "reftarget": f"spectral.{name[1]}"}
+                code.replace_self(addnodes.pending_xref("", code.deepcopy(), **target))
 
 
 def setup(app):

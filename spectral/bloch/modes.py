@@ -94,7 +94,7 @@ def block_modes(a: Matrix, b: Matrix, c: Matrix) -> Modes:
     charges: Matrix = left[:, rank:].conj().T
     states = right[rank:].conj().T
     if rank == len(a):
-        return _no_modes(len(a))
+        return no_modes(len(a))
     if size > 1 / math.sqrt(CONSERVED):
         raise ValueError(
             f"the blocks have a norm of {size:.3g}, whose rounding hides whether a band passes "
@@ -133,7 +133,7 @@ def expand_modes(
     then scaled so that a largest entry is 1.
     """
     if not len(charges):
-        return _no_modes(charges.shape[1])
+        return no_modes(charges.shape[1])
     currents = expansion.current(states)
     first = charges @ currents
     relaxed = expansion.relax(currents - states @ first)
@@ -153,7 +153,7 @@ def expand_modes(
         spreading = mover.rows @ second @ own - velocity**2 / 2 * np.eye(len(mover.rows))
         blur = second_error * _norm(own)
         for rate, mixture in eigenspaces(spreading, blur):
-            rows.extend(_echelon(mixture @ mover.rows @ charges / units))
+            rows.extend(echelon(mixture @ mover.rows @ charges / units))
             rate = complex(_zero_within(rate.real, blur), _zero_within(rate.imag, blur))
             velocities += [velocity] * len(mixture)
             rates += [rate] * len(mixture)
@@ -178,7 +178,7 @@ def _movers(first: Matrix, error: float) -> list[Eigenspace]:
     return spaces
 
 
-def _echelon(rows: Matrix) -> Matrix:
+def echelon(rows: Matrix) -> Matrix:
     """The basis of the rows' span in which each has a 1 where the others have 0."""
     # Of columns that are equal to rounding, the first becomes the pivot.
     favoured = rows * np.linspace(1, 1 - 1e-6, rows.shape[1])
@@ -198,7 +198,8 @@ def _change_in_a_step(a: Matrix, b: Matrix, c: Matrix) -> Matrix:
     return np.asarray(total + lost)
 
 
-def _no_modes(dimension: int) -> Modes:
+def no_modes(dimension: int) -> Modes:
+    """What blocks of this size give if they conserve nothing."""
     return Modes(np.empty(0), np.empty(0), np.empty(0), np.empty((0, dimension)))
 
 

@@ -59,18 +59,11 @@ class FixedPoint:
         product = [a @ c - b @ d, a @ d + b @ c] if b.any() else [a @ c, a @ d]
         return FixedPoint(np.array(product, object) >> BITS)
 
-    def reshape(self, *shape: int) -> FixedPoint:
-        return FixedPoint(self.parts.reshape(2, *shape))
-
     def transpose(self) -> FixedPoint:
         return FixedPoint(self.parts.swapaxes(1, 2))
 
     def adjoint(self) -> FixedPoint:
         return FixedPoint(np.array([self.parts[0].T, -self.parts[1].T], object))
-
-    def kron(self, other: FixedPoint) -> FixedPoint:
-        """The Kronecker product with a real matrix."""
-        return FixedPoint(np.kron(self.parts, other.parts[:1]) >> BITS)
 
     def norm(self) -> float:
         """The Frobenius norm."""

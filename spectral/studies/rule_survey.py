@@ -13,9 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spectral.bloch.truncated.basis.letters import alphabets
 from spectral.bloch.truncated.conservation.charges import Conservation
 from spectral.bloch.truncated.propagator import read_support
-from spectral.bloch.truncated.step.precise import has_small_chances
+from spectral.bloch.truncated.step.precise import SMALL, smallest_chance
 from spectral.bloch.truncated.step.spectrum import as_operator, budget, resonances
 from spectral.bloch.truncated.step.string_step import StringStep
 from spectral.common.arrays import Complexes
@@ -182,7 +183,8 @@ def _study(models: list[_Model], support: int, max_bytes: int) -> list[SurveyRec
     alike: dict[tuple[ProductState, ProductState], list[int]] = defaultdict(list)
     for position, model in enumerate(models):
         is_plain = model.layers.is_reversible and model.halfway is model.state  # And so uniform.
-        if is_plain or not has_small_chances(model.layers, model.state):  # Those need more digits.
+        # Small chances need more digits than a stack has.
+        if is_plain or smallest_chance(model.layers, model.state) >= SMALL:
             alike[model.state, model.halfway].append(position)
     stacked: dict[int, _Finding | None] = {}
     for (state, _), positions in alike.items():
@@ -207,7 +209,8 @@ def _by_stack(models: list[_Model], support: int) -> list[_Finding | None]:
     within = across = np.array([model.layers.within.matrix for model in models])
     if any(model.layers.across is not model.layers.within for model in models):
         across = np.array([model.layers.across.matrix for model in models])
-    matrices = StringStep.of(within, support, across, models[0].state, models[0].halfway).matrix()
+    outer, halfway = alphabets(models[0].state), alphabets(models[0].halfway)
+    matrices = StringStep.in_letters(within, across, outer, halfway, support).matrix()
     try:
         changes = np.linalg.svd(np.eye(matrices.shape[-1]) - matrices, compute_uv=False)
         spectra = two_spectra(matrices)

@@ -283,6 +283,9 @@ class TruncatedPropagator(PickledAsFields):
         mode that drifts has a finite 𝒟 here, where `diffusion_constant` says `inf`. The values are
         this support's estimates, so compare several. The cost is some hundred products a charge.
 
+        A chance below 1e-6 may hide a decay from doubles. Up to 400 strings that takes decimals and
+        up to a minute, and above it may be refused.
+
         >>> import spectral
         >>> state = spectral.ProductState.from_density((0.6, 0.3))
         >>> modes = spectral.truncated_propagator(support=1, state=state).modes()
@@ -337,7 +340,8 @@ class TruncatedPropagator(PickledAsFields):
         The second moment of its correlation grows as 2𝒟t under the projected step. A result of
         `inf` is exact, and `modes` then gives the velocities and the 𝒟 about them. A finite one is
         this support's estimate, with a rounding error of about 1e-14·(1 + 𝒟)². It costs up to some
-        thousand products.
+        thousand products. A chance below 1e-6 is treated as in `modes`, and above 400 strings it
+        may add an error of its own size.
         """
         density = self._expand(observable).folded()
         name = (

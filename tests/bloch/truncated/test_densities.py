@@ -102,13 +102,6 @@ def test_a_gate_with_no_charge_has_no_modes():
     assert truncated_propagator(support=2, gate=gate, state=state).modes().charges.shape == (0, 12)
 
 
-def test_a_decay_that_rounding_hides_is_refused():
-    step = truncated_propagator(support=1, state=ProductState.from_density(1e-12))
-    for call in (step.modes, step.diffusion_constant):
-        with pytest.raises(np.linalg.LinAlgError, match=r"rare digit|nearly"):
-            call()
-
-
 @pytest.mark.parametrize("support", [1, 3])
 @pytest.mark.parametrize("tunnelling", [0, 0.4])
 def test_the_charge_drifts_between_two_densities(support, tunnelling):

@@ -9,6 +9,7 @@ import numpy as np
 
 from spectral.common.arrays import Floats
 from spectral.model.product_state import ProductState
+from spectral.numerics.decimals import rounding_unit
 
 MIN_CHANCE = 1e-60
 """The norms of four letters are multiplied, and each may be as small as a chance."""
@@ -38,7 +39,7 @@ class Alphabet:
         """The constant, and then each digit against all higher ones, from the highest down."""
         weights = chances / chances.max()
         occurring = np.flatnonzero(weights)
-        contrasts = np.zeros((len(occurring), len(weights)))
+        contrasts = np.zeros((len(occurring), len(weights)), weights.dtype)
         contrasts[0] = 1
         for letter in range(1, len(occurring)):
             digit, higher = occurring[-letter - 1], occurring[-letter:]
@@ -92,7 +93,7 @@ def gate_on_letters(matrices: Floats, before: Alphabet, after: Alphabet) -> Floa
     weighted = before.contrasts * before.weights
     overlaps = weighted @ matrices @ after.contrasts.T
     # What cancels is made an exact zero, as it is for a permutation in the uniform state.
-    rounding = 4 * np.finfo(float).eps * (abs(weighted) @ matrices @ abs(after.contrasts).T)
+    rounding = 4 * rounding_unit(overlaps) * (abs(weighted) @ matrices @ abs(after.contrasts).T)
     overlaps[abs(overlaps) < rounding] = 0
     totals = before.weights.sum() / after.weights.sum()
     gates: Floats = overlaps / np.sqrt(np.outer(before.squares, after.squares) * totals)

@@ -1,28 +1,35 @@
 """What a step conserves and how that moves, also in states with very small chances.
 
 A rare digit can be all that breaks a charge. The step then changes it by less than rounding can
-show, so the charges of such a state come from a model that has the same ones and no rare digit.
+show, so the charges of such a state come from a model that has the same ones and no rare digit,
+and their modes from decimals.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 import scipy
 
-from spectral.bloch.modes import Modes
+from spectral.bloch.modes import Modes, no_modes
 from spectral.bloch.truncated.basis.expansion import Expansion, in_other_letters
 from spectral.bloch.truncated.basis.letters import Letters, alphabets
+from spectral.bloch.truncated.conservation import precise
 from spectral.bloch.truncated.conservation.densities import Charges, sparse_rows
 from spectral.bloch.truncated.conservation.diffusion import spreading_rate
 from spectral.bloch.truncated.conservation.modes import modes
 from spectral.bloch.truncated.step.spectrum import fixed_vectors
 from spectral.bloch.truncated.step.string_step import StringStep
 from spectral.common.arrays import Floats, Integers
+from spectral.common.memory import check_memory
 from spectral.model.gate import Layers
 from spectral.model.product_state import ProductState, halfway_state
 from spectral.numerics.solvers.linear import CONSERVED
+
+T = TypeVar("T")
 
 RARE = 1e-3
 """Powers of a larger chance cannot jump the range in which the solvers refuse a slow decay."""
@@ -59,11 +66,8 @@ class Conservation:
 
     def modes(self) -> Modes:
         if not self.step.dimension:
-            return Modes(np.empty(0), np.empty(0), np.empty(0), np.empty((0, 0)))
-        found = modes(self.step, self.max_bytes)
-        if self._has_rare_digits() and len(found.charges) > len(self.exact_charges().rows):
-            raise _too_rare()
-        return found
+            return no_modes(0)
+        return self._with_enough_digits(self._modes, precise.PreciseExpansion.modes)
 
     def spreading_rate(self, observable: Expansion, name: str) -> float:
         """γ of a folded observable, or `inf`."""
@@ -80,7 +84,49 @@ class Conservation:
                 "structure_factor"
             )
         step.strings.reserve(3 * step.work_vectors, self.max_bytes, "the diffusion constant")
-        rate = spreading_rate(step, density, self.max_bytes)
+        return self._with_enough_digits(
+            lambda: self._spreading_rate(density), lambda terms: terms.spreading_rate(density, name)
+        )
+
+    def _with_enough_digits(
+        self, in_doubles: Callable[[], T], in_decimals: Callable[[precise.PreciseExpansion], T]
+    ) -> T:
+        """Decimals are slow, so they wait for doubles to fail, unless those may not notice it."""
+        is_very_rare = self._smallest_chance() < RARE**2
+        if is_very_rare and (expansion := self._precise_expansion()):
+            return in_decimals(expansion)
+        try:
+            return in_doubles()
+        except np.linalg.LinAlgError:
+            is_untried = self._has_rare_digits() and not is_very_rare
+            if is_untried and (expansion := self._precise_expansion()):
+                return in_decimals(expansion)
+            raise
+
+    def _precise_expansion(self) -> precise.PreciseExpansion | None:
+        step = self.step
+        if step.dimension > precise.MAX_DIMENSION:
+            return None
+        try:
+            count = len(self.exact_charges().rows)
+        except np.linalg.LinAlgError:
+            return None
+        if not 0 < count <= precise.MAX_CHARGES:
+            return None
+        needed = precise.ENTRY_BYTES * step.dimension**2
+        check_memory(needed, self.max_bytes, "a state with so small a chance", "lower the support")
+        return precise.PreciseExpansion.of(self.layers, self.state, step.support, count)
+
+    def _modes(self) -> Modes:
+        if self._has_rare_digits() and not (count := len(self.exact_charges().rows)):
+            return no_modes(self.step.dimension)
+        found = modes(self.step, self.max_bytes)
+        if self._has_rare_digits() and len(found.charges) > count:
+            raise _too_rare()
+        return found
+
+    def _spreading_rate(self, density: Floats) -> float:
+        step, rate = self.step, spreading_rate(self.step, density, self.max_bytes)
         if rate == np.inf and self._has_rare_digits():
             current = step.part(1)(density) - step.part(-1)(density)
             if np.linalg.norm(self._converted_charges() @ current) <= CONSERVED:
@@ -138,8 +184,8 @@ def _shortest_first(rows: Floats, spans: Integers) -> Floats:
 def _too_rare(others: str = "conserved_densities and correlation") -> np.linalg.LinAlgError:
     return np.linalg.LinAlgError(
         "state has a chance so small that rounding cannot tell a conserved charge from one that "
-        "only this rare digit breaks: use a chance of 0 or a larger one. In this state "
-        f"{others} still work"
+        "only this rare digit breaks: use a smaller support, or a chance that is 0 or larger. In "
+        f"this state {others} still work"
     )
 
 
@@ -168,4 +214,5 @@ def _evened_out(
         if (linked.sum(axis=1)[rows] != linked.sum(axis=0)[columns]).any():
             return None
         gates.append(linked / np.maximum(linked.sum(axis=0), 1))
-    return StringStep.of(gates[0], support, gates[1], whole, halfway), whole
+    step = StringStep.in_letters(gates[0], gates[1], alphabets(whole), alphabets(halfway), support)
+    return step, whole

@@ -1,140 +1,128 @@
-"""M(k) to more digits than doubles hold, for resonances near a Jordan block.
+"""The step in decimals, with more digits than doubles hold.
 
 The chances are taken for the short fractions that they round. Their doubles would not do, for a
-rounding error splits a Jordan block as widely as any other.
+rounding error splits a Jordan block as widely as any other, and breaks a charge.
 """
 
 from __future__ import annotations
 
+import decimal
 import math
+from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 
 import numpy as np
 
-from spectral.bloch.truncated.basis.letters import Alphabet, alphabets
-from spectral.bloch.truncated.basis.strings import Strings
+from spectral.bloch.truncated.basis.letters import Alphabet
 from spectral.bloch.truncated.step.string_step import StringStep
-from spectral.common.arrays import Floats
 from spectral.model.gate import Layers
-from spectral.model.product_state import ProductState, halfway_state
-from spectral.numerics.fixed_point import FixedPoint
-from spectral.numerics.solvers.budget import Array
+from spectral.model.product_state import ProductState
+from spectral.numerics.decimals import Decimals, as_decimals, digits, rounding_unit
+from spectral.numerics.fixed_point import BITS, FixedPoint
 from spectral.numerics.solvers.eigenvalues.more_digits import MoreDigits, Product
 
 SMALL = 0.05
 """A momentum or a chance under this may split a Jordan block by less than doubles can see."""
 MAX_DENOMINATOR = 10**7
+MAX_ADJUSTMENT = 1e-12
+"""The share by which a chance may be moved, so that the gates keep the state exactly."""
+
+_FIXED_POINT_DIGITS = BITS // 3
+
+
+def precise_step(layers: Layers, state: ProductState, support: int) -> StringStep | None:
+    """The step in the current decimal context, or None if no state nearby is kept exactly."""
+    within, across = (_exact_chances(gate.matrix) for gate in layers)
+    laws = _kept_exactly(within, across, _exact_chances(np.array([state.even, state.odd])))
+    if laws is None:
+        return None
+    sites = list(map(Alphabet.of, laws))
+    return StringStep.in_letters(within, across, sites[:2], sites[2:], support)
 
 
 def more_digits(step: StringStep, k: float) -> MoreDigits | None:
-    """What the dense solver needs of M(k) where doubles fail."""
+    """What the dense eigensolver needs of M(k) where doubles fail."""
     layers, state = step.layers, step.state
     if layers is None or state is None:
         return None
-    small = 0 < abs(_sine(k)) < SMALL or has_small_chances(layers, state)
+    small = 0 < abs(_sine(k)) < SMALL or smallest_chance(layers, state) < SMALL
     return MoreDigits(partial(_product, layers, state, step.support, k), small)
 
 
-def has_small_chances(layers: Layers, state: ProductState) -> bool:
-    """Whether the model is close to one in which some things never happen."""
+def smallest_chance(layers: Layers, state: ProductState) -> float:
+    """Of a digit or a move that occurs."""
     matrices = (gate.matrix.ravel() for gate in layers if gate.images is None)
     chances = np.concatenate([state.even, state.odd, *matrices])
-    return bool(chances[chances > 0].min() < SMALL)
+    return float(chances[chances > 0].min())
 
 
 def _product(layers: Layers, state: ProductState, support: int, k: float) -> Product | None:
-    """None if the fractions do not keep the state exactly."""
-    within, across = (_fractions(gate.matrix) for gate in layers)
-    even, odd = _fractions(np.array([state.even, state.odd]))
-    pairs = (np.kron(even, odd) @ within).reshape(len(even), -1)
-    half_even, half_odd = pairs.sum(axis=1), pairs.sum(axis=0)
-    if np.any(pairs != np.outer(half_even, half_odd)) or np.any(
-        np.kron(half_odd, half_even) @ across != np.kron(odd, even)
-    ):
-        return None
-    outer, inner = alphabets(state), alphabets(halfway_state(state, layers))
-    sites = list(map(_Letters, (*outer, *inner), (even, odd, half_even, half_odd)))
-    first = sites[3].duals.kron(sites[2].duals) @ FixedPoint.of(across)
-    first @= sites[1].letters.kron(sites[0].letters).transpose()
-    second = sites[0].duals.kron(sites[1].duals) @ FixedPoint.of(within)
-    second @= sites[2].letters.kron(sites[3].letters).transpose()
-    short = Strings(support, (len(outer[0]), len(outer[1])))
-    long = Strings(support | 1, (len(inner[0]), len(inner[1])))
-    phase = _phase(k)
-    # A start that moves from an odd site to an even one is in the next cell.
-    phases = {1: phase, -1: phase.adjoint()}
+    with digits(_FIXED_POINT_DIGITS):
+        if (real := precise_step(layers, state, support)) is None:
+            return None
+        # From tan(k/2), or its inverse, the phase is on the unit circle to all digits.
+        tangent = Decimal(_sine(k) / (1 + abs(math.cos(k))))
+        cos, sin = (1 - tangent**2) / (1 + tangent**2), 2 * tangent / (1 + tangent**2)
+        step = real.with_phase(cos if math.cos(k) > 0 else -cos, sin)
 
     def product(columns: FixedPoint) -> FixedPoint:
-        return _layer(second, _layer(first, columns, short, long, 1, phases), long, short, 0, {})
+        interleaved = columns.parts.T
+        with digits(_FIXED_POINT_DIGITS):
+            images = step(as_decimals(interleaved.reshape(len(interleaved), -1)))
+        whole = np.asarray(np.frompyfunc(int, 1, 1)(images))
+        return FixedPoint(whole.reshape(interleaved.shape).T)
 
     return product
 
 
-def _layer(
-    gate: FixedPoint,
-    columns: FixedPoint,
-    before: Strings,
-    after: Strings,
-    left_site: int,
-    phases: dict[int, FixedPoint],
-) -> FixedPoint:
-    """The gates on the pairs that begin on even (0) or on odd sites (1), one pair at a time."""
+def _kept_exactly(within: Decimals, across: Decimals, state: Decimals) -> Decimals | None:
+    """The laws of even and odd sites before and between the layers, moved by rounding at most.
 
-    def pairs(strings: Strings, start: int, site: int) -> list[int]:
-        position = left_site + (start - left_site) % 2  # Of the first letter, in the first pair.
-        lefts, rights = (strings.letters(s, position) for s in (site, site + 1))
-        return [left * strings.counts[(site + 1) % 2] + right for left in lefts for right in rights]
-
-    def term(new: int, old: int) -> FixedPoint:
-        tensor = columns[before.sizes[0] :] if old else columns[: before.sizes[0]]
-        width = tensor.parts.shape[2]
-        for site in range(left_site, left_site + 1 + max(before.support, after.support), 2):
-            factor = gate[pairs(after, new, site)].transpose()[pairs(before, old, site)]
-            tensor = (factor.transpose() @ tensor.reshape(len(factor), -1)).transpose()
-        if old - new in phases:
-            tensor = phases[old - new] @ tensor.reshape(1, -1)
-        return tensor.reshape(width, -1).transpose()
-
-    terms = [
-        [term(new, old) for old in (0, 1) if before.sizes[old]]
-        for new in (0, 1)
-        if after.sizes[new]
-    ]
-    return FixedPoint.concatenate([sum(parts[1:], parts[0]) for parts in terms])
-
-
-class _Letters:
-    """The letters of doubles, made exactly orthogonal, and the rows that give coefficients."""
-
-    def __init__(self, alphabet: Alphabet, chances: Array) -> None:
-        rows = np.vectorize(Fraction, [object])(alphabet.letters)
-        duals = np.zeros_like(rows)
-        for letter in range(len(rows)):
-            rows[letter] -= (duals @ rows[letter]) @ rows
-            duals[letter] = rows[letter] * chances / (rows[letter] ** 2 @ chances)
-        self.letters, self.duals = FixedPoint.of(rows), FixedPoint.of(duals)
+    Rounded chances such as those of exp(β·charge) are not quite kept. Newton's method mends their
+    logarithms, in which a rare digit counts as much as any other.
+    """
+    count = state.shape[1]
+    pairs = (np.kron(*state) @ within).reshape(count, count)
+    laws: Decimals = np.vstack([state, pairs.sum(axis=1), pairs.sum(axis=0)])
+    units = np.eye(laws.size).reshape(*laws.shape, -1)
+    for _ in range(decimal.getcontext().prec // 4):
+        misses, slopes = [], []
+        for gate, old, new in ((within, [0, 1], [2, 3]), (across, [3, 2], [1, 0])):
+            flows, after = np.kron(*laws[old])[:, None] * gate, np.kron(*laws[new])
+            if ((after > 0) != (flows.sum(axis=0) > 0)).any():
+                return None
+            shares = flows[:, after > 0] / after[after > 0]
+            sources, targets = (
+                (units[left, :, None] + units[right]).reshape(count**2, -1)
+                for left, right in (old, new)
+            )
+            misses.append(shares.sum(axis=0) - 1)
+            slopes.append(targets[after > 0] - shares.T.astype(float) @ sources)
+        miss = np.concatenate(misses)
+        if (size := abs(miss).max()) <= 1000 * rounding_unit(miss):
+            return laws
+        moves = np.linalg.lstsq(np.vstack(slopes), (miss / size).astype(float), rcond=1e-10)[0]
+        if float(size) * abs(moves).max() > MAX_ADJUSTMENT:
+            return None
+        laws = laws * (1 + size * as_decimals(moves.reshape(laws.shape)))
+        laws /= laws.sum(axis=1, keepdims=True)
+    return None
 
 
-def _fractions(chances: Floats) -> Array:
-    """Rows of fractions that sum to 1."""
+def _exact_chances(chances: np.ndarray) -> Decimals:
+    """Rows that sum to 1."""
 
-    def fraction(chance: float) -> Fraction:
+    def exact(chance: float) -> Decimal:
         short = Fraction(chance).limit_denominator(MAX_DENOMINATOR)
-        return short if math.isclose(short, chance, rel_tol=1e-15) else Fraction(chance)
+        is_short = math.isclose(short, chance, rel_tol=1e-15)
+        return Decimal(short.numerator) / short.denominator if is_short else Decimal(chance)
 
-    rows = np.vectorize(fraction, [object])(chances)
+    values, places = np.unique(chances, return_inverse=True)
+    rows = np.array(list(map(exact, values.tolist())))[places].reshape(chances.shape)
     return np.asarray(rows / rows.sum(axis=1, keepdims=True))
 
 
 def _sine(k: float) -> float:
     """sin k, where the double nearest to a multiple of π stands for that multiple."""
     return math.sin(k) if abs(math.sin(k)) > math.ulp(k) else 0.0
-
-
-def _phase(k: float) -> FixedPoint:
-    """e^{ik}, as a point with rational parts that is exactly on the unit circle."""
-    sign = 1 if math.cos(k) > 0 else -1
-    tangent = Fraction(_sine(k) / (1 + abs(math.cos(k))))
-    square = 1 + tangent**2
-    return FixedPoint.of([[sign * (2 - square) / square]], [[2 * tangent / square]])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeAlias
@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from spectral.bloch.truncated.basis.letters import alphabets, gate_on_letters
+from spectral.bloch.truncated.basis.letters import Alphabet, alphabets, gate_on_letters
 from spectral.bloch.truncated.basis.strings import Strings
 from spectral.bloch.truncated.step.layer import Layer
 from spectral.common.arrays import Floats
@@ -44,32 +44,32 @@ class StringStep:
     @classmethod
     def in_state(cls, layers: Layers, state: ProductState, support: int) -> StringStep:
         """The step on real vectors, in a state that the gates keep."""
-        halfway = halfway_state(state, layers)
-        step = cls.of(layers.within.matrix, support, layers.across.matrix, state, halfway)
+        within, across = (gate.matrix for gate in layers)
+        halfway = alphabets(halfway_state(state, layers))
+        step = cls.in_letters(within, across, alphabets(state), halfway, support)
         return replace(step, layers=layers, state=state)
 
     @classmethod
-    def of(
+    def in_letters(
         cls,
         within: Floats,
+        across: Floats,
+        outer: Sequence[Alphabet],
+        halfway: Sequence[Alphabet],
         support: int,
-        across: Floats | None = None,
-        state: ProductState | None = None,
-        halfway: ProductState | None = None,
     ) -> StringStep:
-        """The same for matrices of shape (…, d², d²), which all share their two states.
+        """The same for matrices of shape (…, d², d²), and the letters of even and odd sites.
 
-        By default `across` is `within`, the state is uniform, and it is the same halfway.
+        If all hold decimals, so do the step's vectors, with each imaginary part after its real one.
         """
-        state = state or ProductState.uniform(math.isqrt(within.shape[-1]))
-        (even, odd), (halfway_even, halfway_odd) = alphabets(state), alphabets(halfway or state)
+        (even, odd), (halfway_even, halfway_odd) = outer, halfway
         short = Strings(support, (len(even), len(odd)))
         # The second layer cannot pull in an end that the first has pushed out. So a string can come
         # back from one site more than the support, with one end out and one in: an odd span.
         long = Strings(support | 1, (len(halfway_even), len(halfway_odd)))
         # Observables meet the layers in reverse.
         first = gate_on_letters(
-            within if across is None else across,
+            across,
             before=halfway_odd.beside(halfway_even),
             after=odd.beside(even),
         )
@@ -93,8 +93,9 @@ class StringStep:
         return self.strings.dimension
 
     @property
-    def dtype(self) -> type[np.float64 | np.complex128]:
-        return np.float64 if self.first.parts == 1 else np.complex128
+    def dtype(self) -> np.dtype[Any]:
+        real = self.first.bulk.dtype
+        return real if self.first.parts == 1 else np.result_type(real, np.complex128)
 
     @property
     def work_vectors(self) -> int:
@@ -102,15 +103,19 @@ class StringStep:
         return 4 + sum(self._space()) // (self.first.parts * max(self.dimension, 1))
 
     def at(self, k: float | Floats) -> StringStep:
-        """The step on complex vectors at this momentum, or at a stack of them.
+        """The step on complex vectors at this momentum, or at a stack of them."""
+        return self.with_phase(np.cos(k), np.sin(k))
+
+    def with_phase(self, cos: Any, sin: Any) -> StringStep:
+        """The step at the momentum of this cosine and sine.
 
         The real and imaginary parts are one more axis of the tensor, on which a phase is a
         rotation. So all the arithmetic is real, which is several times faster.
         """
 
         def rotation(cells: int) -> Floats:
-            cos, sin = np.cos(cells * k), np.sin(cells * k)
-            return np.stack([np.stack([cos, -sin], -1), np.stack([sin, cos], -1)], -2)
+            real, imag = cos if cells else 1 + 0 * cos, cells * sin
+            return np.stack([np.stack([real, -imag], -1), np.stack([imag, real], -1)], -2)
 
         return replace(
             self, first=self.first.weighted(rotation), second=self.second.weighted(rotation)
@@ -151,7 +156,7 @@ class StringStep:
     def repeated(self, stack: tuple[int, ...] = ()) -> Map:
         """The same product for many calls from one thread, with its arrays laid out in advance."""
         # Fresh arrays for each factor would cost more in page faults than all the arithmetic.
-        return self._working_in(np.empty((*stack, sum(self._space()))))
+        return self._working_in(np.empty((*stack, sum(self._space())), self.first.bulk.dtype))
 
     def _working_in(self, space: Floats) -> Map:
         outer_size, _ = self._space()
@@ -160,7 +165,7 @@ class StringStep:
         products = [*forth.products, *(each.transposed() for each in reversed(back.products))]
         plan = [each.operands() for each in products if each.target.size]
         sources, results = ([v.view(self.dtype) for v in each.short] for each in (forth, back))
-        boundary = self.strings.sizes[0]
+        boundary = sources[0].shape[-1]
 
         def product(vectors: Vectors) -> Vectors:
             sources[0][...], sources[1][...] = vectors[..., :boundary], vectors[..., boundary:]

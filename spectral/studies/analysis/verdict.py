@@ -212,7 +212,7 @@ def _relaxation(found: Analysis) -> Iterator[str]:
         if any(trend.diffusion_constant for trend in found.trends) and gaps[-1] < gaps[0]:
             text += " Beside a charge that spreads it usually tends to 1."
         elif gaps[-1] < min(gaps[0] / 4, 0.01):
-            text += " It nears 1 fast, which may be the sign of a quasilocal charge."
+            text += " It nears 1 fast, which may mean a quasilocal charge or a power law."
         yield text
 
 

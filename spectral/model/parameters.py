@@ -19,7 +19,7 @@ from spectral.common.arrays import (
     whole_numbers,
 )
 from spectral.common.scalars import decimal_rational, rational, show, whole_number
-from spectral.common.underflow import ignoring_underflow
+from spectral.numerics.chunks import smaller
 from spectral.numerics.error_free import two_product, two_sum
 
 MAX_TIME = 10**15
@@ -63,7 +63,6 @@ def probability(value: object, name: str) -> Reals:
     return numbers
 
 
-@ignoring_underflow
 def mean_charge(value: object, name: str, rho: Reals, rho_name: str = "rho") -> Reals:
     """A mean charge μ that fits its density.
 
@@ -73,8 +72,10 @@ def mean_charge(value: object, name: str, rho: Reals, rho_name: str = "rho") -> 
     numbers = reals(value, name)
     if numbers.ndim and rho.ndim:
         broadcast_shape(**{rho_name: rho, name: numbers})
-    size, density = abs(to_floats(numbers)), to_floats(rho)
-    if not every(valid := (size <= density + 1e-15) & (size <= density * (1 + 1e-9))):
+    density = to_floats(rho)
+    excess = smaller(abs(to_floats(numbers)) - density, 1)
+    # Multiplying the density by 1e-9 instead could underflow.
+    if not every(valid := (excess <= 1e-15) & (excess * 1e9 <= density)):
         raise _charge_error(first(numbers, ~valid), name, first(rho, ~valid), rho_name)
     return numbers
 

@@ -22,11 +22,11 @@ _MODULES = {
     "bloch.modes": ["Modes"],
     "bloch.truncated.propagator": ["TruncatedPropagator", "truncated_propagator"],
     "model.automaton": ["evolve", "history"],
-    "model.basis": ["local_basis"],
+    "model.hard_core.basis": ["local_basis"],
     "model.gate": ["Gate"],
     "model.observables": ["LocalObservable"],
     "model.product_state": ["ProductState"],
-    "model.steady": ["SteadyMeans"],
+    "model.hard_core.steady": ["SteadyMeans"],
     "studies.analysis.analyse": ["analyse"],
     "studies.analysis.report": ["Analysis"],
     "studies.rule_survey": ["SurveyRecord", "survey"],
@@ -72,11 +72,11 @@ if TYPE_CHECKING:
     from spectral.bloch.truncated.propagator import truncated_propagator as truncated_propagator
     from spectral.model.automaton import evolve as evolve
     from spectral.model.automaton import history as history
-    from spectral.model.basis import local_basis as local_basis
     from spectral.model.gate import Gate as Gate
+    from spectral.model.hard_core.basis import local_basis as local_basis
+    from spectral.model.hard_core.steady import SteadyMeans as SteadyMeans
     from spectral.model.observables import LocalObservable as LocalObservable
     from spectral.model.product_state import ProductState as ProductState
-    from spectral.model.steady import SteadyMeans as SteadyMeans
     from spectral.studies.analysis.analyse import analyse as analyse
     from spectral.studies.analysis.report import Analysis as Analysis
     from spectral.studies.rule_survey import SurveyRecord as SurveyRecord

@@ -15,7 +15,7 @@ from spectral.bloch.block_tridiagonal import BlockTridiagonal
 from spectral.common.arrays import Complexes, Floats, Numbers, floats
 from spectral.common.scalars import Number
 from spectral.common.underflow import ignoring_underflow
-from spectral.model.parameters import Rates, read_rates, scalar_rates
+from spectral.model.hard_core.parameters import Rates, read_rates, scalar_rates
 from spectral.numerics.chunks import in_chunks
 
 

@@ -18,7 +18,7 @@ import scipy
 from spectral.common.arrays import Floats
 from spectral.common.pickling import PickledAsFields
 from spectral.numerics.eigenspaces import Eigenspace, Matrix, balancing_units, eigenspaces
-from spectral.numerics.error_free import two_sum
+from spectral.numerics.extended.error_free import two_sum
 
 CONSERVED = 1e-13
 """A combination that a step changes by less, against the size of the blocks, is conserved."""

@@ -10,7 +10,7 @@ import numpy as np
 from spectral.common.arrays import Complexes, Floats
 from spectral.numerics.chunks import in_chunks
 from spectral.numerics.eigenspaces import Matrix
-from spectral.numerics.sliced_product import LARGEST_BY_ENTRIES, Extended, sliced_product
+from spectral.numerics.extended.sliced_product import LARGEST_BY_ENTRIES, Extended, sliced_product
 
 SMALLEST_NORM = 1e-300
 _CACHED_ENTRIES = 2**14

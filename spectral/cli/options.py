@@ -15,7 +15,7 @@ import click
 from click.core import ParameterSource
 
 from spectral.cli.files import check_writable
-from spectral.model.parameters import scalar_probability
+from spectral.model.hard_core.parameters import scalar_probability
 
 F = TypeVar("F", bound=Callable[..., Any])
 

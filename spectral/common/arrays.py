@@ -30,6 +30,9 @@ Reals: TypeAlias = NDArray[Any]
 MAX_SEQUENCE_LENGTH = 10**8
 MAX_RESULT_SIZE = 2**29  # 4 GiB of doubles
 
+scalar = cast(Callable[[Any], Floats], np.float64)
+"""One double, in the form in which the readers here give it."""
+
 
 def reals(value: object, name: str) -> Reals:
     """Finite real numbers, with nothing rounded that a later cancellation could need."""
@@ -75,11 +78,6 @@ def whole_numbers(
         culprit = first(numbers, np.logical_not(valid))
         whole_number(culprit, name, minimum=minimum, maximum=maximum, remedy=remedy)
     return to_floats(numbers)
-
-
-def scalar(value: Any) -> Floats:
-    """One double, in the form in which the readers here give it."""
-    return cast(Floats, np.float64(value))
 
 
 def to_floats(numbers: Reals) -> Floats:

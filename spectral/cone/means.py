@@ -11,9 +11,9 @@ from spectral.common.memory import MAX_BYTES, read_max_bytes
 from spectral.common.scalars import Number
 from spectral.common.underflow import ignoring_underflow
 from spectral.cone.rectangle import Rectangle, check_width, outputs
+from spectral.model.coordinates import cells
 from spectral.model.gate import Gates, read_layers
 from spectral.model.observables import Observable, read_site_values
-from spectral.model.parameters import cells
 from spectral.model.product_state import ProductState, halfway_state, read_kept_state
 
 MAX_TIME = 10**5

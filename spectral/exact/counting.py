@@ -15,7 +15,7 @@ from spectral.exact.limits import check_digits, length, read_integers
 from spectral.exact.quench import OneOrMany, Side, read_side
 from spectral.exact.single_file import SingleFileLaw
 from spectral.exact.tunnelling import TunnellingLaw, latest_time
-from spectral.model.parameters import exact_probability
+from spectral.model.hard_core.parameters import exact_probability
 from spectral.numerics.series import logarithmic_derivative
 
 MAX_TIME = 10**4

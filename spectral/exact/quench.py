@@ -20,7 +20,7 @@ from spectral.exact.limits import (
     read_integers,
     read_time,
 )
-from spectral.model.parameters import exact_mean_charge, exact_probability, exact_rate
+from spectral.model.hard_core.parameters import exact_mean_charge, exact_probability, exact_rate
 
 OneOrMany: TypeAlias = Number | Sequence[Number] | NDArray[Any]
 

@@ -15,7 +15,7 @@ from spectral.exact.limits import (
     read_time,
 )
 from spectral.exact.quench import OneOrMany, Side, kernel_values
-from spectral.model.parameters import exact_mean_charge, exact_probability, exact_rate
+from spectral.model.hard_core.parameters import exact_mean_charge, exact_probability, exact_rate
 
 
 def current_correlation(

@@ -14,7 +14,7 @@ import numpy as np
 from spectral.common.arrays import Floats, Numbers, floats, whole_numbers
 from spectral.common.scalars import Number, is_sequence, show
 from spectral.common.underflow import ignoring_underflow
-from spectral.model.parameters import scalar_probability
+from spectral.model.hard_core.parameters import scalar_probability
 from spectral.model.site import (
     CHARGED,
     MAX_LOCAL_DIM,

@@ -13,7 +13,7 @@ from spectral.common.scalars import Number, is_sequence, show
 from spectral.common.underflow import ignoring_underflow
 from spectral.model.equilibration import relaxation
 from spectral.model.gate import ROUNDING, Gates, Layers, read_layers
-from spectral.model.parameters import scalar_mean_charge, scalar_probability
+from spectral.model.hard_core.parameters import scalar_mean_charge, scalar_probability
 from spectral.model.site import MAX_LOCAL_DIM, MIN_LOCAL_DIM, Site, common_site, read_site
 
 KEPT = 10 * ROUNDING

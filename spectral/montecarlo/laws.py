@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spectral.model.parameters import scalar_mean_charge, scalar_probability
+from spectral.model.hard_core.parameters import scalar_mean_charge, scalar_probability
 from spectral.model.product_state import ProductState
 from spectral.montecarlo.engines import bits, kernels
 from spectral.montecarlo.engines.bits import Words

@@ -9,7 +9,7 @@ import numpy as np
 
 from spectral.common.arrays import Floats, Integers, broadcast_shape, whole_numbers
 from spectral.common.scalars import show_limit
-from spectral.model import parameters
+from spectral.model import coordinates
 
 MAX_TIME = 10**5
 MAX_POINTS = 10**7
@@ -48,7 +48,7 @@ def read_points(
     A correlation at (x, −t) is that at (−x, t), with its origin moved. What is measured at a point
     reads `span` cells from it on.
     """
-    cells, times = parameters.cells(x), read_times(t, signed=signed)
+    cells, times = coordinates.cells(x), read_times(t, signed=signed)
     shape = broadcast_shape(x=cells, t=times)
     if (size := int(np.prod(shape))) > MAX_POINTS:
         raise ValueError(

@@ -9,7 +9,7 @@ import numpy as np
 
 from spectral.common.arrays import Numbers
 from spectral.common.scalars import Number, one_or_many, rational, switch
-from spectral.model.parameters import scalar_time
+from spectral.model.coordinates import scalar_time
 from spectral.plot.canvas import (
     COLOURS,
     Axes,

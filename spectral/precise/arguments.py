@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from spectral.common.arrays import floats
 from spectral.common.scalars import one_or_many, rational, show, show_limit, whole_number
-from spectral.model.parameters import exact_mean_charge, exact_probability, exact_rate
+from spectral.model.hard_core.parameters import exact_mean_charge, exact_probability, exact_rate
 
 T = TypeVar("T")
 R = TypeVar("R")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from spectral.common.scalars import Number
-from spectral.model.parameters import exact_rate
+from spectral.model.hard_core.parameters import exact_rate
 from spectral.precise.arguments import check_diffusive, check_erf_is_reached, read_digits
 from spectral.precise.intervals import (
     Context,

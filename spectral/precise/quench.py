@@ -6,7 +6,7 @@ from typing import Any
 
 from spectral.common.arrays import Numbers
 from spectral.common.scalars import Number, show
-from spectral.model.parameters import exact_rate
+from spectral.model.hard_core.parameters import exact_rate
 from spectral.precise.arguments import (
     Quench,
     check_effort,

@@ -14,9 +14,9 @@ from spectral.common.arrays import Floats, Numbers, floats, rounded, whole_numbe
 from spectral.common.memory import MAX_BYTES, check_memory
 from spectral.common.scalars import Number, show, switch, whole_number
 from spectral.common.underflow import ignoring_underflow
-from spectral.model.basis import dual_state, observable
+from spectral.model.hard_core.basis import dual_state, observable
+from spectral.model.hard_core.parameters import mean_charge, probability, scalar_probability
 from spectral.model.observables import LocalObservable, Observable, read_local_observable
-from spectral.model.parameters import mean_charge, probability, scalar_probability
 from spectral.model.product_state import ProductState
 from spectral.model.site import (
     CHARGED,

@@ -15,7 +15,7 @@ from spectral.bloch.dispersion import bands, blocks, exceptional_points
 from spectral.common.arrays import Floats
 from spectral.common.scalars import rational, show, show_limit
 from spectral.model.gate import Gate
-from spectral.model.parameters import exact_probability, exact_rate
+from spectral.model.hard_core.parameters import exact_probability, exact_rate
 from spectral.precise.arguments import MAX_TIME, check_diffusive
 from spectral.precise.asymptotics import variance
 from spectral.transport.quench.profile import profile, site_profile

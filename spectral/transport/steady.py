@@ -25,14 +25,14 @@ from spectral.common.arrays import (
 from spectral.common.memory import MAX_BYTES, check_memory
 from spectral.common.scalars import Number
 from spectral.common.underflow import ignoring_underflow
-from spectral.model.parameters import (
+from spectral.model.hard_core.parameters import (
     mean_charge,
     probability,
     rates,
     scalar_mean_charge,
     scalar_probability,
 )
-from spectral.model.steady import SteadyMeans, check_unique, read_length, read_lengths
+from spectral.model.hard_core.steady import SteadyMeans, check_unique, read_length, read_lengths
 
 SMALLEST_RATE = 1e-250
 """Below this, 1 − λ would underflow on the longest chains."""

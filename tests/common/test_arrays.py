@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from spectral.common.arrays import broadcast_shape, floats, reals, whole_numbers
 from spectral.numerics.chunks import in_chunks
-from spectral.numerics.error_free import two_product, two_sum
+from spectral.numerics.extended.error_free import two_product, two_sum
 
 
 def test_a_mixed_list_keeps_each_number_as_it_is():

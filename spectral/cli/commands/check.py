@@ -16,7 +16,7 @@ from spectral.cli.tables.reading.numerals import is_whole, value_of
 from spectral.cli.tables.reading.table import Table, read_table
 from spectral.common.arrays import Floats
 from spectral.common.scalars import show, whole_number
-from spectral.model.parameters import scalar_time
+from spectral.model.coordinates import scalar_time
 from spectral.testing.profiles import ALPHA, ATOL, judge_profile
 from spectral.testing.profiles.verdict import Verdict
 

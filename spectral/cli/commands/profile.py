@@ -18,7 +18,7 @@ from spectral.cli.tables.matrices import read_vector
 from spectral.cli.tables.writing import Arrays, by_time, write_table
 from spectral.common.arrays import Integers
 from spectral.common.scalars import show_limit, whole_number
-from spectral.model.parameters import scalar_time
+from spectral.model.coordinates import scalar_time
 from spectral.transport.quench.asymptotics import erf_profile
 from spectral.transport.quench.window import (
     front_window,

@@ -14,7 +14,7 @@ from spectral.cli.routes.choice import Route
 from spectral.cli.routes.transfer import Distribution, distribution_by
 from spectral.cli.tables.writing import Arrays, by_time, write_table
 from spectral.common.scalars import show_limit, whole_number
-from spectral.model.parameters import scalar_time
+from spectral.model.coordinates import scalar_time
 
 MAX_ROWS = 10**6
 MAX_CHARGE = 10**15

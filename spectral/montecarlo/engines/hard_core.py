@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from spectral.model.parameters import scalar_probability
+from spectral.model.hard_core.parameters import scalar_probability
 from spectral.model.site import CHARGED
 from spectral.montecarlo.engines import kernels
 from spectral.montecarlo.engines.bits import Words, binary_digits

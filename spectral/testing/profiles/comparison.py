@@ -10,7 +10,7 @@ import numpy as np
 
 from spectral.common.arrays import Floats, Integers
 from spectral.common.scalars import show
-from spectral.model.parameters import cells, times
+from spectral.model.coordinates import cells, times
 from spectral.testing.bounds import Tolerance
 from spectral.testing.profiles.quench import Quench
 from spectral.testing.values import one_for_each, read_stderr, read_values

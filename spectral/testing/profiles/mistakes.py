@@ -12,7 +12,7 @@ import numpy as np
 
 from spectral.common.arrays import Floats
 from spectral.common.scalars import show
-from spectral.model.parameters import MAX_TIME
+from spectral.model.coordinates import MAX_TIME
 from spectral.testing.profiles.comparison import Comparison
 from spectral.testing.profiles.quench import Quench
 from spectral.testing.profiles.short_ring import likely_rings, ring_profile

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from spectral.common.arrays import Floats
-from spectral.model.parameters import scalar_mean_charge, scalar_probability
+from spectral.model.hard_core.parameters import scalar_mean_charge, scalar_probability
 from spectral.transport.junction.profile import junction_profile
 from spectral.transport.quench.profile import profile, site_profile
 

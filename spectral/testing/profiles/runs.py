@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from spectral.common.arrays import Floats, Numbers, floats
 from spectral.common.scalars import Number, show
 from spectral.common.underflow import ignoring_underflow
-from spectral.model.parameters import cells, times
+from spectral.model.coordinates import cells, times
 from spectral.testing.bounds import ALPHA, ATOL, Tolerance, read_alpha
 from spectral.testing.profiles.comparison import MAX_CHARGE, Comparison
 from spectral.testing.profiles.diagnosis import diagnose

@@ -18,8 +18,8 @@ from typing import NamedTuple
 import numpy as np
 
 from spectral.common.arrays import Floats
-from spectral.numerics.error_free import two_sum
-from spectral.numerics.logarithm import log_fraction
+from spectral.numerics.extended.error_free import two_sum
+from spectral.numerics.extended.logarithm import log_fraction
 
 
 class Direction(NamedTuple):

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from spectral.common.arrays import Floats, Integers
-from spectral.numerics.logarithm import log_fraction
+from spectral.numerics.extended.logarithm import log_fraction
 from spectral.numerics.peaked_sums import find_window, log_sum
 from spectral.transport.counting.crossings import Branch
 

@@ -11,7 +11,7 @@ from spectral.common.arrays import Floats, Numbers, every, first, floats, whole_
 from spectral.common.pickling import PickledAsFields
 from spectral.common.scalars import Number, show, whole_number
 from spectral.common.underflow import ignoring_underflow
-from spectral.model.parameters import scalar_mean_charge, scalar_probability
+from spectral.model.hard_core.parameters import scalar_mean_charge, scalar_probability
 from spectral.transport.counting.crossings import Direction
 from spectral.transport.counting.single_file import SingleFileLaw
 from spectral.transport.counting.tunnelling.law import TunnellingLaw

@@ -18,7 +18,7 @@ import numpy as np
 from spectral.common.arrays import Complexes, Floats, scalar
 from spectral.numerics.bernstein import bernstein_reach
 from spectral.numerics.chunks import in_chunks
-from spectral.numerics.error_free import two_product
+from spectral.numerics.extended.error_free import two_product
 from spectral.numerics.interpolation import evaluate_pieces
 from spectral.transport.junction.side import Side
 

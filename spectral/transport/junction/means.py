@@ -17,7 +17,8 @@ from spectral.common.arrays import (
 )
 from spectral.common.scalars import show_limit
 from spectral.common.underflow import ignoring_underflow
-from spectral.model.parameters import MAX_TIME, mean_charge, particle_bias, probability
+from spectral.model.coordinates import MAX_TIME
+from spectral.model.hard_core.parameters import mean_charge, particle_bias, probability
 
 MAX_SITE_STEPS = 10**11
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from spectral.common.arrays import Floats, Numbers, broadcast_shape
 from spectral.common.underflow import ignoring_underflow
-from spectral.model.parameters import cells, mean_charge, particle_bias, probability, times
+from spectral.model.coordinates import cells, times
+from spectral.model.hard_core.parameters import mean_charge, particle_bias, probability
 from spectral.numerics.chunks import in_chunks
 from spectral.transport.junction.front import balance, front_cells
 from spectral.transport.junction.side import Side

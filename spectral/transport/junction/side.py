@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spectral.common.arrays import Floats, Reals, rounded, scalar, to_floats
-from spectral.numerics.error_free import two_product, two_sum
+from spectral.numerics.extended.error_free import two_product, two_sum
 
 _ZERO = scalar(0)
 

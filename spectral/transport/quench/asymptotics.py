@@ -14,13 +14,8 @@ from spectral.common.arrays import (
 )
 from spectral.common.scalars import Number, whole_number
 from spectral.common.underflow import ignoring_underflow
-from spectral.model.parameters import (
-    cells,
-    rates,
-    read_quench,
-    read_rates,
-    times,
-)
+from spectral.model.coordinates import cells, times
+from spectral.model.hard_core.parameters import rates, read_quench, read_rates
 
 _FAR = 40.0  # exp(−z²/2) is 0 in doubles from here on.
 

@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 
 from spectral.common.arrays import Floats
-from spectral.model.parameters import Rates
+from spectral.model.hard_core.parameters import Rates
 from spectral.numerics.chunks import in_chunks
 from spectral.transport.quench.kernel_transform import kernel_transform
 

@@ -13,7 +13,7 @@ from __future__ import annotations
 import numpy as np
 
 from spectral.common.arrays import Floats
-from spectral.model.parameters import Rates
+from spectral.model.hard_core.parameters import Rates
 from spectral.numerics.chunks import select, where_needed
 
 _SMALLEST_Q = 1e-150  # Gives the limit q → 0 to all digits, with no 0/0.

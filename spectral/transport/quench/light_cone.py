@@ -14,11 +14,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spectral.common.arrays import Floats, Reals, every, scalar, to_fractions
-from spectral.model import parameters
+from spectral.model.hard_core import parameters
 from spectral.numerics.bernstein import bernstein_reach
 from spectral.numerics.chunks import larger, select, smaller, where_needed
+from spectral.numerics.extended.logarithm import log_fraction
 from spectral.numerics.interpolation import NARROWEST_BLOCK, interpolate
-from spectral.numerics.logarithm import log_fraction
 from spectral.transport.quench import saddle
 from spectral.transport.quench.saddle import SMALLEST_RATE, Integral
 

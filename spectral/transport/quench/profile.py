@@ -9,7 +9,8 @@ import numpy as np
 from spectral.common.arrays import Floats, Numbers, broadcast_shape, scalar
 from spectral.common.scalars import choice
 from spectral.common.underflow import ignoring_underflow
-from spectral.model.parameters import cells, probability, rates, read_quench, times
+from spectral.model.coordinates import cells, times
+from spectral.model.hard_core.parameters import probability, rates, read_quench
 from spectral.numerics.chunks import in_chunks, select, smaller
 from spectral.transport.quench.fourier import fourier_tail
 from spectral.transport.quench.light_cone import (

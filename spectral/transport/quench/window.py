@@ -8,7 +8,7 @@ import numpy as np
 
 from spectral.common.arrays import Floats, Integers
 from spectral.common.scalars import Number
-from spectral.model.parameters import scalar_probability
+from spectral.model.hard_core.parameters import scalar_probability
 from spectral.transport.quench.asymptotics import gamma
 
 _WIDTHS = 4  # Beyond four standard deviations the erf is within 4e-5 of its limit.

@@ -6,9 +6,10 @@ import numpy as np
 
 from spectral.common.arrays import Floats, Numbers, floats
 from spectral.common.underflow import ignoring_underflow
-from spectral.model.parameters import Rates, cells, times
+from spectral.model.coordinates import cells, times
+from spectral.model.hard_core.parameters import Rates
 from spectral.numerics.chunks import in_chunks, select
-from spectral.numerics.phase import reduced_phase
+from spectral.numerics.extended.phase import reduced_phase
 from spectral.transport.quench.kernel_transform import kernel_transform
 from spectral.transport.quench.profile import kernel
 from spectral.transport.response.equilibrium import read_equilibrium

@@ -7,7 +7,8 @@ import numpy as np
 from spectral.common.arrays import Floats, Numbers, floats
 from spectral.common.scalars import Number
 from spectral.common.underflow import ignoring_underflow
-from spectral.model.parameters import Rates, times
+from spectral.model.coordinates import times
+from spectral.model.hard_core.parameters import Rates
 from spectral.transport.quench.asymptotics import gamma
 from spectral.transport.response.equilibrium import Equilibrium, read_equilibrium
 

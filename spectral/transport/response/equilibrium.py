@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spectral.common.arrays import Booleans, Floats, Reals, broadcast_shape, rounded, to_floats
-from spectral.model.parameters import Rates, mean_charge, probability, rates
+from spectral.model.hard_core.parameters import Rates, mean_charge, probability, rates
 
 
 class Equilibrium(NamedTuple):

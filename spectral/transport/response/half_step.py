@@ -10,7 +10,7 @@ from spectral.common.arrays import Floats
 from spectral.common.memory import MAX_BYTES, check_memory
 from spectral.common.scalars import Number, show, whole_number
 from spectral.common.underflow import ignoring_underflow
-from spectral.model.parameters import scalar_mean_charge, scalar_probability
+from spectral.model.hard_core.parameters import scalar_mean_charge, scalar_probability
 
 
 @dataclass(frozen=True, eq=False)

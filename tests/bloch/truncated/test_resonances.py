@@ -6,7 +6,7 @@ from spectral import Gate, ProductState, truncated_propagator
 from spectral.bloch.truncated.step.precise import more_digits
 from spectral.bloch.truncated.step.string_step import StringStep
 from spectral.model.gate import read_layers
-from spectral.numerics.fixed_point import FixedPoint
+from spectral.numerics.extended.fixed_point import FixedPoint
 from spectral.numerics.solvers.eigenvalues.arnoldi import leading_by_arnoldi
 from spectral.numerics.solvers.eigenvalues.clusters import distances, ranked
 from tests.bloch.truncated.exact_strings import exact_eigenvalues

@@ -6,7 +6,7 @@ import scipy.linalg
 import scipy.sparse
 from scipy.sparse.linalg import aslinearoperator
 
-from spectral.numerics.fixed_point import FixedPoint
+from spectral.numerics.extended.fixed_point import FixedPoint
 from spectral.numerics.solvers import Budget, leading_eigenvalues
 from spectral.numerics.solvers.eigenvalues.clusters import distances, ranked
 from spectral.numerics.solvers.eigenvalues.dense import dense_eigenvalues

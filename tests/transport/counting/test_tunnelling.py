@@ -10,7 +10,7 @@ from scipy import special, stats
 
 import spectral
 from spectral import charge_transfer
-from spectral.numerics.logarithm import log_fraction
+from spectral.numerics.extended.logarithm import log_fraction
 from tests.exact.square import transfer_by_gates
 from tests.transport.junctions import JUNCTIONS, label, sides
 

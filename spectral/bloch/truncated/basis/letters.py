@@ -9,7 +9,7 @@ import numpy as np
 
 from spectral.common.arrays import Floats
 from spectral.model.product_state import ProductState
-from spectral.numerics.decimals import rounding_unit
+from spectral.numerics.extended.decimals import rounding_unit
 
 MIN_CHANCE = 1e-60
 """The norms of four letters are multiplied, and each may be as small as a chance."""

@@ -18,7 +18,7 @@ from spectral.bloch.truncated.step.string_step import StringStep
 from spectral.common.arrays import Floats
 from spectral.model.gate import Layers
 from spectral.model.product_state import ProductState
-from spectral.numerics.decimals import Decimals, Elimination, as_decimals, digits
+from spectral.numerics.extended.decimals import Decimals, Elimination, as_decimals, digits
 from spectral.numerics.solvers.linear import CONSERVED
 
 MAX_DIMENSION = 400

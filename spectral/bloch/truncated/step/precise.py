@@ -18,8 +18,8 @@ from spectral.bloch.truncated.basis.letters import Alphabet
 from spectral.bloch.truncated.step.string_step import StringStep
 from spectral.model.gate import Layers
 from spectral.model.product_state import ProductState
-from spectral.numerics.decimals import Decimals, as_decimals, digits, rounding_unit
-from spectral.numerics.fixed_point import BITS, FixedPoint
+from spectral.numerics.extended.decimals import Decimals, as_decimals, digits, rounding_unit
+from spectral.numerics.extended.fixed_point import BITS, FixedPoint
 from spectral.numerics.solvers.eigenvalues.more_digits import MoreDigits, Product
 
 SMALL = 0.05

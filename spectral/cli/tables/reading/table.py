@@ -16,7 +16,7 @@ from spectral.cli.tables.reading.shapes import reshape
 from spectral.cli.tables.reading.text_grid import text_grid
 from spectral.common.arrays import Booleans, Floats, Integers
 from spectral.common.scalars import show, show_limit
-from spectral.model.parameters import MAX_TIME
+from spectral.model.coordinates import MAX_TIME
 
 
 @dataclass(frozen=True)

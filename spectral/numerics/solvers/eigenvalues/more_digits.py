@@ -14,7 +14,7 @@ import numpy as np
 import scipy
 
 from spectral.common.arrays import Complexes
-from spectral.numerics.fixed_point import BITS, ONE, FixedPoint
+from spectral.numerics.extended.fixed_point import BITS, ONE, FixedPoint
 from spectral.numerics.solvers.budget import DENSE_DIMENSION, Array
 from spectral.numerics.solvers.eigenvalues.clusters import (
     STEADY,

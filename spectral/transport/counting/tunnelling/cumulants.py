@@ -12,7 +12,7 @@ from itertools import accumulate, repeat
 import numpy as np
 
 from spectral.common.arrays import Floats
-from spectral.numerics.logarithm import log_fraction
+from spectral.numerics.extended.logarithm import log_fraction
 from spectral.numerics.series import Series, product, relative_exponential, relative_logarithm
 from spectral.transport.counting.tunnelling.meetings import Meetings
 

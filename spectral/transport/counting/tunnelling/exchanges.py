@@ -24,7 +24,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spectral.common.arrays import Floats
-from spectral.numerics.logarithm import log1p
+from spectral.numerics.extended.logarithm import log1p
 
 Values: TypeAlias = NDArray[Any]
 """Real or complex, with one z on each place of the last axis."""

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spectral.common.arrays import Floats, Integers
-from spectral.numerics.logarithm import log_fraction
+from spectral.numerics.extended.logarithm import log_fraction
 from spectral.transport.counting.crossings import log_crossing_mgf, running_sum
 from spectral.transport.counting.tunnelling.exchanges import Exchanges
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from spectral.common.arrays import Complexes, Floats, Integers
 from spectral.numerics.chunks import in_chunks
-from spectral.numerics.logarithm import log1p, log_fraction
+from spectral.numerics.extended.logarithm import log1p, log_fraction
 from spectral.transport.counting.tunnelling.meetings import Meetings, Row, Stream, Window
 
 _DROP = 44.0

@@ -1,4 +1,4 @@
-"""The checks of x, t, ρ, μ and Γ that all routes share, and the rates r and p."""
+"""The checks of ρ, μ and Γ that all routes share, and the rates r and p."""
 
 from __future__ import annotations
 
@@ -16,16 +16,10 @@ from spectral.common.arrays import (
     reals,
     rounded,
     to_floats,
-    whole_numbers,
 )
-from spectral.common.scalars import decimal_rational, rational, show, whole_number
+from spectral.common.scalars import decimal_rational, rational, show
 from spectral.numerics.chunks import smaller
-from spectral.numerics.error_free import two_product, two_sum
-
-MAX_TIME = 10**15
-"""Up to here every whole number that the light cone needs is a double."""
-
-_EARLIER = "use an earlier time, or a limit for long times such as erf_profile"
+from spectral.numerics.extended.error_free import two_product, two_sum
 
 
 class Rates(NamedTuple):
@@ -37,22 +31,6 @@ class Rates(NamedTuple):
     """1 − r: the chance that it passes."""
     drift: Floats
     """p − r, which is 1 − 2r: the mean velocity that a gate leaves of a velocity 1."""
-
-
-def cells(x: object) -> Floats:
-    """Cell numbers, as doubles."""
-    return whole_numbers(x, "x")
-
-
-def times(t: object, *, signed: bool = False) -> Floats:
-    """Numbers of steps, as doubles. Only correlations have `signed` times."""
-    return whole_numbers(
-        t,
-        "t",
-        minimum=-MAX_TIME if signed else 0,
-        maximum=MAX_TIME,
-        remedy=_EARLIER,
-    )
 
 
 def probability(value: object, name: str) -> Reals:
@@ -120,11 +98,6 @@ def read_quench(
     left, right = mean_charge(mu_left, "mu_left", rho), mean_charge(mu_right, "mu_right", rho)
     broadcast_shape(**others, rho=rho, mu_left=left, mu_right=right, tunnelling=tunnelling)
     return to_floats(left), to_floats(right), rho, tunnelling
-
-
-def scalar_time(value: object, name: str = "t") -> int:
-    """One number of steps."""
-    return whole_number(value, name, minimum=0, maximum=MAX_TIME, remedy=_EARLIER)
 
 
 def scalar_probability(value: object, name: str) -> Fraction:

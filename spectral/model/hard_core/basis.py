@@ -9,7 +9,7 @@ import numpy as np
 
 from spectral.common.arrays import Floats
 from spectral.common.scalars import Number
-from spectral.model.parameters import scalar_probability
+from spectral.model.hard_core.parameters import scalar_probability
 
 
 def local_basis(*, rho: Number) -> tuple[Floats, Floats]:

@@ -10,7 +10,7 @@ import numpy as np
 from spectral.common.arrays import Floats
 from spectral.common.scalars import rational
 from spectral.numerics.chunks import select, where_needed
-from spectral.numerics.error_free import two_product
+from spectral.numerics.extended.error_free import two_product
 
 _LARGEST_SAFE_K = 1e290  # Past it, the product can overflow.
 

@@ -5,7 +5,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 import spectral
-from spectral.model.parameters import read_rates
+from spectral.model.hard_core.parameters import read_rates
 
 
 @given(st.floats(1e-100, 1), st.floats(1e-100, 1))

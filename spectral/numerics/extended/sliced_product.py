@@ -12,7 +12,7 @@ import numpy as np
 
 from spectral.common.arrays import Floats
 from spectral.numerics.eigenspaces import Matrix
-from spectral.numerics.error_free import two_sum
+from spectral.numerics.extended.error_free import two_sum
 
 LARGEST_BY_ENTRIES = 3
 _SMALLEST_EXPONENT = -1000

@@ -1,0 +1,1 @@
+"""Arithmetic with more digits, or a wider range, than a double has."""

@@ -188,3 +188,52 @@ def test_pairs_of_gates_on_any_site(d, is_random):
         testing.assert_stepper, lambda s: spectral.evolve(s, gate=pair[::-1], rng=rng), **terms
     )
     assert "gates are exchanged" in message
+
+
+def by_running_sums(gate, coin):
+    """Each gate takes the first move whose running sum of chances passes its random number."""
+    d, sums, rng = gate.local_dim, gate.matrix.cumsum(axis=1), np.random.default_rng(1)
+
+    def step(s):
+        digits, half = s.astype(int) % d, len(s) // 2
+        shape = {"gate": (2, half), "layer": (2, 1), "cell": half}[coin]
+        for first, numbers in enumerate(np.broadcast_to(rng.random(shape), (2, half))):
+            i = np.arange(first, len(s), 2)
+            j = (i + 1) % len(s)
+            moves = (sums[d * digits[i] + digits[j]] < numbers[:, None]).sum(axis=1)
+            digits[i], digits[j] = np.divmod(moves, d)
+        return (digits + 1) % 3 - 1 if d == 3 else digits
+
+    return step
+
+
+def dense_gate(d):
+    return spectral.Gate(np.random.default_rng(d).dirichlet(np.full(d * d, 0.3), d * d))
+
+
+@pytest.mark.parametrize("gate", [spectral.Gate.hard_core(0.5), *map(dense_gate, (2, 4, 13))])
+def test_a_coin_shared_through_running_sums_is_caught_and_named(gate):
+    terms = {"gate": gate, "samples": 4000, "rng": 1}
+    testing.assert_stepper(by_running_sums(gate, "gate"), **terms)
+    assert "share a coin" in failure(
+        testing.assert_stepper, by_running_sums(gate, "layer"), **terms
+    )
+
+
+def test_a_layer_that_tosses_once_between_two_rules_is_caught():
+    # Neither rule leaves a pair, and each has the lower image for half of the pairs.
+    rules, rng = np.array([[1, 0, 3, 2], [2, 3, 0, 1]]), np.random.default_rng(1)
+    gates = [spectral.Gate.from_permutation(rule) for rule in rules]
+    mixture = spectral.Gate((gates[0].matrix + gates[1].matrix) / 2)
+
+    def step(s):
+        return spectral.evolve(s, gate=tuple(gates[i] for i in rng.integers(2, size=2)))
+
+    message = failure(testing.assert_stepper, step, gate=mixture, samples=2000, rng=1)
+    assert "share a coin" in message
+
+
+def test_a_rate_that_is_off_in_one_layer_is_no_wrong_tunnelling():
+    step = by_running_sums(GATE, "cell")
+    message = failure(testing.assert_stepper, step, gate=GATE, samples=10_000, rng=1)
+    assert "reuses the random numbers" in message

@@ -183,7 +183,9 @@ def _judge_random(
                 + _diagnosis(name_mistake(*moves, layers, is_random=True))
             )
     failure = judge_choices(before, halfway, after, layers, alpha)
-    if failure is not None and (mistake := name_mistake(before, after, layers, is_random=True)):
+    if failure and (
+        mistake := name_mistake(before, after, layers, is_random=True, is_possible=True)
+    ):
         return f"{failure.splitlines()[0]}\n{_diagnosis(mistake)}"
     return failure
 

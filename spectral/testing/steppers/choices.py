@@ -13,12 +13,15 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spectral.common.arrays import Booleans, Floats, Integers
 from spectral.model.gate import Gate, Layers
 from spectral.model.site import CHARGED, Digits
 from spectral.testing.bounds import log_odds, surprise
 from spectral.testing.values import show_apart
+
+_ONE_LAYER = "that layer has other chances, or reuses the random numbers of the other"
 
 
 class Counts(NamedTuple):
@@ -74,13 +77,13 @@ def judge_choices(
     d, (calls, sites) = layers.site.local_dim, before.shape
     stages = before, halfway, after
     moves: dict[int, Floats] = {}
-    tosses: dict[int, Tosses] = {}
+    choices: dict[int, Choices] = {}
     for bond in (*range(0, sites, 2), *range(1, sites, 2)):
         if is_random(gate := layers[bond % 2]):
             rows, columns = (_pairs(stages[bond % 2 + side], bond, d) for side in (0, 1))
             counts = np.bincount(d * d * rows + columns, minlength=d**4)
             moves[bond] = counts.reshape(d * d, -1).astype(float)
-            tosses[bond] = _tosses(gate, rows, columns)
+            choices[bond] = Choices(gate, rows.astype(np.uint8), columns.astype(np.uint8))
     rates, wholes = [], []
     for layer, name in enumerate(("within cells", "across cells")):
         if bonds := [bond for bond in moves if bond % 2 == layer]:
@@ -89,13 +92,20 @@ def judge_choices(
             rates.append(_move_counts(layers, layer, table, who))
     for bond, table in moves.items():
         rates.append(_move_counts(layers, bond % 2, table, f"The gates on {_name(bond, sites)}"))
-    links = list(_links(tosses, sites))
+    links = [
+        link
+        for view in (_by_heads, _by_halves, _by_halves_of_each_pair)
+        for link in _links({bond: view(made) for bond, made in choices.items()}, sites)
+    ]
     everything = [*wholes, *rates, *links]
     threshold = log_odds(alpha, 2 * sum(len(counts.hits) for counts in everything))
     worst = max(everything, key=lambda counts: counts.surprises.max())
     if worst.surprises[event := int(worst.surprises.argmax())] > threshold:
         shares = (float(part[event] / worst.trials[event]) for part in (worst.hits, worst.expected))
-        return worst.describe(event, *show_apart(next(shares), next(shares), 3))
+        failure = worst.describe(event, *show_apart(next(shares), next(shares), 3))
+        if any(worst is whole for whole in wholes) and _layers_differ(wholes):
+            return f"{failure.splitlines()[0]}\nLikely slip: {_ONE_LAYER}."
+        return failure
     reaches = [counts.reach for counts in wholes if counts.trials.any()] or [0.0]
     if sites > 2:
         reaches.append(max(counts.reach for counts in links))
@@ -115,12 +125,23 @@ def is_random(gate: Gate) -> bool:
     return bool(_random_rows(gate).any())
 
 
+class Choices(NamedTuple):
+    """One gate in every call, with the index of its pair before and after."""
+
+    gate: Gate
+    rows: NDArray[np.uint8]
+    columns: NDArray[np.uint8]
+
+
 class Tosses(NamedTuple):
-    """One gate in every call. Heads is to leave the pair, or if it cannot, the likeliest move."""
+    """Choices, seen as coins. What a shared random number does depends on how a step uses it."""
 
     is_tossed: Booleans
     is_heads: Booleans
     chances: Floats
+    kinds: Integers
+    """Tosses of different kinds are counted apart."""
+    kind_count: int = 1
 
 
 def _pairs(digits: Digits, bond: int, local_dim: int) -> Integers:
@@ -136,13 +157,35 @@ def _random_rows(gate: Gate) -> Booleans:
 
 
 def _heads(gate: Gate) -> Integers:
+    """To leave the pair, or if it cannot, the likeliest move."""
     matrix = gate.matrix
     return np.where(matrix.diagonal() > 0, np.arange(len(matrix)), matrix.argmax(axis=1))
 
 
-def _tosses(gate: Gate, rows: Integers, columns: Integers) -> Tosses:
-    heads = _heads(gate)[rows]
-    return Tosses(_random_rows(gate)[rows], columns == heads, gate.matrix[rows, heads])
+def _by_heads(choices: Choices) -> Tosses:
+    gate, rows, columns = choices
+    heads, alike = _heads(gate)[rows], np.broadcast_to(0, rows.shape)
+    return Tosses(_random_rows(gate)[rows], columns == heads, gate.matrix[rows, heads], alike)
+
+
+def _by_halves(choices: Choices) -> Tosses:
+    """Heads is a row's first half by chance, which a small number picks from running sums."""
+    gate, rows, columns = choices
+    sums = np.minimum(gate.matrix.cumsum(axis=1), 1)
+    middles = abs(sums - 0.5).argmin(axis=1)[rows]
+    return _by_heads(choices)._replace(is_heads=columns <= middles, chances=sums[rows, middles])
+
+
+def _by_halves_of_each_pair(choices: Choices) -> Tosses:
+    """Links that cancel between the pairs show only if those are told apart."""
+    counts = _random_rows(choices.gate).cumsum()
+    return _by_halves(choices)._replace(kinds=counts[choices.rows] - 1, kind_count=int(counts[-1]))
+
+
+def _layers_differ(wholes: list[Counts]) -> bool:
+    """Whether one layer is off by far more than the other, which no wrong parameter explains."""
+    errors = [(w.hits[0] - w.expected[0]) / max(w.trials[0], 1) for w in wholes]
+    return bool(min(errors) * max(errors) < max(map(abs, errors)) ** 2 / 3)
 
 
 def _toss_counts(gate: Gate, table: Floats, who: str) -> Counts:
@@ -192,9 +235,9 @@ def _links(tosses: dict[int, Tosses], sites: int) -> Iterator[Counts]:
         given, toss = tosses[earlier], tosses[later]
         both = given.is_tossed & toss.is_tossed
         parts = ~toss.is_heads[both], None, 1 - toss.chances[both]
-        hits, trials, expected = (
-            np.bincount(given.is_heads[both], w, 2).astype(float) for w in parts
-        )
+        cases = (2 * given.kinds[both] + given.is_heads[both]) * toss.kind_count + toss.kinds[both]
+        size = 2 * given.kind_count * toss.kind_count
+        hits, trials, expected = (np.bincount(cases, w, size).astype(float) for w in parts)
 
         def describe(event: int, seen: str, right: str) -> str:
             return (

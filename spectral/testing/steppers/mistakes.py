@@ -24,8 +24,13 @@ MARGIN = 20
 """The logarithm of how much likelier than the right step a mistake must make random moves."""
 
 
-def name_mistake(before: Digits, after: Digits, layers: Layers, *, is_random: bool) -> str | None:
-    """The fewest mistakes that together make the moves likeliest, if they are all possible."""
+def name_mistake(
+    before: Digits, after: Digits, layers: Layers, *, is_random: bool, is_possible: bool = False
+) -> str | None:
+    """The fewest mistakes that together make the moves likeliest, if they are all possible.
+
+    `is_possible` says that the right step can make the moves too, so a mistake must beat it.
+    """
     sites = before.shape[1]
     if np.array_equal(before, after):
         return "nothing changes (return the new configuration, or update the array in place)"
@@ -43,7 +48,7 @@ def name_mistake(before: Digits, after: Digits, layers: Layers, *, is_random: bo
         else:
             found = tuple(words for words in (order, end, rule) if words)
             fits[found] = max(likelihood, fits.get(found, likelihood))
-    if not fits:
+    if not fits or (is_possible and () not in fits):  # The right step has too many histories.
         return None
     least = max(fits.values()) - (MARGIN if is_random else 0)
     close = [words for words, likelihood in fits.items() if likelihood >= least]

@@ -11,7 +11,7 @@ from typing import Any, Self
 import numpy as np
 import scipy
 
-from spectral.common.arrays import Floats, floats
+from spectral.common.arrays import Floats, first, floats
 from spectral.common.scalars import rational, show, whole_number
 from spectral.numerics.bernstein import bernstein_reach
 
@@ -92,6 +92,21 @@ class Tolerance:
         student = _student_factor(self.batches, odds) * stderr + unseen
         total = n * np.maximum(variance / span**2, n * (stderr / span) ** 2)
         return np.asarray(self.atol + np.minimum(student, span * bernstein_reach(odds, total) / n))
+
+    def check_stderr(self, stderr: Floats, distance: Floats, *, span: float) -> None:
+        """Refuse a pass that rests on a larger `stderr` than independent runs can give."""
+        count = self.batches or self.samples
+        assert count is not None
+        largest = span / 2 / math.sqrt(count - 1)
+        if np.any(too_large := stderr > largest):
+            too_large &= distance > self.allowed(np.minimum(stderr, largest), span=span)
+        if too_large.any():
+            name = "batches" if self.batches else "samples"
+            raise ValueError(
+                f"a value passes only by stderr = {show(first(stderr, too_large))}, and {count} "
+                f"{name} give at most {largest:.3g}: divide a standard deviation by √{count}, or "
+                f"count only independent {name}"
+            )
 
     def standard_errors(self, values: int) -> float:
         """About how many standard errors `allowed` is, for so many values and many samples."""

@@ -144,7 +144,10 @@ def _wrong_moment(draws: Floats, values: Floats, pmf: Floats, alpha: Fraction) -
 
 
 def _pmf(law: Law, values: Integers) -> Floats:
-    chances = np.asarray(law.pmf(values), dtype=float)
+    try:
+        chances = np.asarray(law.pmf(values), dtype=float)
+    except (TypeError, ValueError):  # A law of one's own may take one number at a time.
+        chances = np.array([law.pmf(value) for value in values.tolist()], dtype=float)
     if chances.shape != values.shape or not np.all((chances >= 0) & (chances <= 1 + SLACK)):
         raise ValueError("law.pmf gave no chances: it must map an array to numbers from 0 to 1")
     return chances

@@ -51,6 +51,7 @@ def assert_means(
     ValueError
         If a pass would mean nothing: `expected` varies and a flat line would pass too, or every
         value may be off by a quarter of the range. The message says how many samples would do.
+        Also if it rests on a larger `stderr` than so many runs can give.
 
     Examples
     --------
@@ -79,7 +80,8 @@ def assert_means(
         )
     span, variance = high - low, np.maximum((high - right) * (right - low), 0)
     allowed = tolerance.allowed(errors, span=span, variance=variance)
-    excess = np.abs(values.ravel() - right) - allowed
+    distance = np.abs(values.ravel() - right)
+    excess = distance - allowed
     if excess[worst := np.argmax(excess)] > 0:
         index = ", ".join(map(str, np.unravel_index(worst, values.shape))) or "()"
         raise AssertionError(
@@ -105,6 +107,7 @@ def assert_means(
             f"{reason}: {tolerance.samples} samples are too few for this stderr, and "
             f"{count or 'no feasible number of'} samples would do"
         )
+    tolerance.check_stderr(errors, distance, span=span)
 
 
 def _read_bounds(bounds: object) -> tuple[float, float]:

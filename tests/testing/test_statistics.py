@@ -237,3 +237,22 @@ def test_a_rate_that_is_off_in_one_layer_is_no_wrong_tunnelling():
     step = by_running_sums(GATE, "cell")
     message = failure(testing.assert_stepper, step, gate=GATE, samples=10_000, rng=1)
     assert "reuses the random numbers" in message
+
+
+@pytest.mark.parametrize("batches", [None, 1000])
+def test_a_standard_deviation_for_stderr_excuses_no_error(batches):
+    # Cells that do not fluctuate rule out a flat line, whatever the others are allowed.
+    wall, x = {"rho": 1, "mu_left": -1, "mu_right": 1, "tunnelling": 0.5}, np.arange(-8, 10)
+    right, wrong = (spectral.profile(x, 8, **wall | {"tunnelling": g}) for g in (0.5, 0.7))
+    errors = {"stderr": np.sqrt(2 - wrong**2 / 2), "samples": 10**5, "batches": batches}
+    testing.assert_profile(right, x, 8, **wall, **errors)
+    with pytest.raises(ValueError, match="divide a standard deviation"):
+        testing.assert_profile(wrong, x, 8, **wall, **errors)
+    with pytest.raises(ValueError, match="divide a standard deviation"):
+        testing.assert_means(wrong, right, bounds=(-2, 2), **errors)
+
+
+def test_a_law_may_take_one_number_at_a_time():
+    law = SimpleNamespace(pmf=lambda j: {0: 0.25, 1: 0.75}.get(j, 0))
+    testing.assert_distribution([0, 1, 1, 1] * 500, law)
+    assert "are expected" in failure(testing.assert_distribution, [0, 1] * 1000, law)

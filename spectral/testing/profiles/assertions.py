@@ -63,8 +63,9 @@ def assert_profile(
         ρ, Γ or μ, whose value is fitted. If several fit, it says what would tell them apart.
     ValueError
         If a pass would mean nothing: μ_L ≠ μ_R and a flat line would pass too, or the quench
-        has not reached any of the cells. The message says what would do. One number without
-        `stderr` is exempt, so that you can check cell by cell.
+        has not reached any of the cells, or it rests on a larger `stderr` than so many runs can
+        give. The message says what would do. One number without `stderr` is exempt, so that you
+        can check cell by cell.
 
     Notes
     -----

@@ -28,6 +28,9 @@ def check_evidence(data: Comparison) -> None:
         _check_digits(data)
     if has_wall and _flat_line_passes(data, allowed):
         raise ValueError(f"a flat line would pass too: {_remedy_for_flat_line(data)}")
+    if data.stderr is not None:
+        distance = data.distance - data.rounding
+        data.tolerance.check_stderr(data.stderr, distance, span=2 * MAX_CHARGE)
 
 
 def check_level(data: Comparison) -> None:

@@ -28,7 +28,7 @@ def history(
     history : array_like, shape (times, sites)
     local_dim : int, optional
         The number of states of a site, which fixes the colours and the legend. By default the
-        history holds charges if any is negative, and otherwise the digits up to its largest.
+        history holds charges unless an entry is above 1, and then the digits up to its largest.
 
     Examples
     --------
@@ -79,7 +79,8 @@ def _read(history: object, local_dim: object) -> tuple[Contents, dict[int, str]]
     if local_dim is None:
         with suppress(ValueError):
             digits = read_configuration(history, Site(MAX_LOCAL_DIM), "history")
-            return digits, {n: DIGIT_SYMBOLS[n] for n in range(1, np.max(digits, initial=1) + 1)}
+            if (largest := np.max(digits, initial=0)) > 1:
+                return digits, {n: DIGIT_SYMBOLS[n] for n in range(1, largest + 1)}
     site = CHARGED if local_dim is None else read_site(local_dim)
     labels = zip(site.contents.tolist()[1:], site.symbols[1:].replace("-", "−"), strict=True)
     return read_configuration(history, site, "history"), dict(labels)

@@ -25,8 +25,8 @@ def test_only_the_history_of_one_ring_is_drawn(history):
 @pytest.mark.parametrize(
     ("row", "local_dim", "labels"),
     [
-        ([0, 1], None, "1"),
-        ([0, 1], 3, "+−"),
+        ([0, 1], None, "+−"),
+        ([0, 1], 2, "1"),
         ([0, 2], None, "12"),
         ([0, 2], 4, "123"),
         (range(16), None, "123456789abcdef"),

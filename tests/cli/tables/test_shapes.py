@@ -177,3 +177,12 @@ def test_a_refusal_names_the_option_that_cures_it(text, advice, options):
 def test_refusals(text, options, words):
     with pytest.raises(ValueError, match=words):
         read_table(text, **options)
+
+
+def test_columns_can_be_picked_from_a_log_of_mostly_words():
+    text = "Starting\n" + "".join(
+        f"x = {x} f = {f}\n" for x, f in zip(*PROFILE.values(), strict=True)
+    )
+    with pytest.raises(ValueError, match=r"line 2: .*--columns"):
+        read_table(text)
+    assert columns(text, columns="x=3,f=6") == PROFILE

@@ -91,9 +91,9 @@ def find_header(plain: list[Line]) -> Line | None:
 def find_first_row(plain: list[Line], header: Line | None) -> Line | None:
     if header is None:
         rows = list(islice(filter(is_row, plain), 2))
-        return (
-            rows[1] if len(rows) == 2 and _is_header_of_numbers(*rows) else next(iter(rows), None)
-        )
+        if not rows:  # The rows of a log have more words than numbers.
+            return next((line for line in plain if sum(map(is_numeral, _fields(line))) > 1), None)
+        return rows[1] if len(rows) == 2 and _is_header_of_numbers(*rows) else rows[0]
     below = [line for line in plain[plain.index(header) + 1 :] if not _RULE.fullmatch(line.text)]
     delimiter, words = next(iter(_readings(header).items()))
 

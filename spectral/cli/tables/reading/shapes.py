@@ -65,6 +65,7 @@ def _upright(grid: Grid, choice: Choice) -> Grid:
         return grid
     labels = [row.fields[0] for row in rows]
     is_named = grid.width > 1 and "x" in column_names(labels) and not any(map(is_numeral, labels))
+    is_named &= len(set(labels)) > 1  # Every row of a log may begin with x.
     is_labelled = is_named or (
         header is not None and is_numbering(header.words) and not header.words[0]
     )

@@ -31,6 +31,8 @@ MAX_ENTRIES = 2**18
 _SINGLE = "matrix"
 _IMAGINARY = re.compile(r"(?P<factor>[^*]*?)(?P<times>\*?)(?:im|[ijIJ])(?P<divisor>/[^/]+)?")
 _LAST_TERM = re.compile(r"(?<=[\d.])\s*(?=[+-][^+-]*(?:[eE][+-][^+-]*)?$)")
+_REMARK = re.compile(r"^(?://|%|```|sep=).*", re.MULTILINE)
+_JSON_OPENING = re.compile(r"(?:\s|#.*+)*+(?=[\[{])")
 _LONGEST_ENTRY = 1000
 _DAMAGED = (
     zipfile.BadZipFile,
@@ -81,8 +83,11 @@ def _read(content: bytearray, names: Sequence[str]) -> dict[str, NDArray[Any]]:
                 name: _from_npy(_unpack(archive, members[found.index(name)]), name)
                 for name in _choose(found, names)
             }
-    text = to_text(content)
-    pairs = _json_pairs(text) if text.lstrip()[:1] in ("[", "{") else _text_pairs(text, names)
+    text = _REMARK.sub("", to_text(content))
+    if opening := _JSON_OPENING.match(text):  # Blank lines keep the numbers of the others.
+        pairs = _json_pairs(re.sub("#.*", "", opening[0]) + text[opening.end() :])
+    else:
+        pairs = _text_pairs(text, names)
     found = [name for name, _ in pairs]
     return {name: _from_rows(dict(pairs)[name], name) for name in _choose(found, names)}
 
@@ -96,7 +101,8 @@ def _choose(found: list[str], names: Sequence[str]) -> Sequence[str]:
         if counts[name] != 1:
             raise ValueError(
                 f"it holds {holds}, and {', '.join(names)} are needed once each: save them under "
-                "those names in a JSON object or with numpy.savez"
+                "those names in a JSON object or with numpy.savez, or in text each under a line "
+                "with only its name"
             )
     return names or found
 
@@ -145,7 +151,7 @@ def _text_pairs(text: str, names: Sequence[str]) -> Sequence[tuple[str, Any]]:
     entries = 0
     for match in re.finditer(r"\S.*", text):
         line = match[0]
-        if (heading := line.strip('#:=,;" \t')) in names:
+        if (heading := line.lstrip("#").partition("#")[0].strip(':=,;" \t')) in names:
             pairs.append((heading, []))
         elif (row := line.partition("#")[0]).strip(",; \t"):
             pairs = pairs or [(_SINGLE, [])]

@@ -25,6 +25,10 @@ def path(tmp_path):
         "\ufeff0.5,−0.25,\r\n0, 0.001,\r\n,,\r\n",
         '"0.5";"-0.25"\n"0";"0.001"\n',
         "0.5\t-0.25\n0\t0.001\n",
+        "sep=;\n0.5;-0.25\n0;0.001\n",
+        "% a title\n0.5 -0.25\n0 0.001\n",
+        "# a title\n// a remark\n[[0.5, -0.25], [0, 1e-3]]",
+        "```json\n[[0.5, -0.25], [0, 1e-3]]\n```\n",
     ],
 )
 def test_text_and_json(path, text):
@@ -44,7 +48,7 @@ def test_matrices_are_found_by_name_in_any_order(path):
     archive = io.BytesIO()
     np.savez(archive, b=[[2]], note="unused", a=[[1]])
     as_json = json.dumps({"b": [[2]], "note": "unused", "a": [[1]]}).encode()
-    for content in (archive.getvalue(), as_json, b"# title\nb =\n2\n# a\n1\n"):
+    for content in (archive.getvalue(), as_json, b"# title\nb = # hops\n2\n# a\n1\n"):
         path.write_bytes(content)
         assert read_matrices(path, ("a", "b")) == {"a": [[1]], "b": [[2]]}
 

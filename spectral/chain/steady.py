@@ -122,6 +122,10 @@ def steady_current(
     The arguments, the cost and the absolute accuracy are those of `steady_means`. An observable
     that some move of the gate does not conserve raises `ValueError`.
 
+    If the observable has two rows that differ, conservation fixes the current only up to a
+    constant. A vacuum then carries none: that is the first digit whose pairs no gate changes, and
+    on which the rows agree. With no such digit the constant is a convention.
+
     Examples
     --------
     >>> from spectral import ProductState, chain
@@ -135,6 +139,9 @@ def steady_current(
     laws = _site_laws(chain, chain.budget(max_bytes))
     first_gate = chain.factors.within[0].reshape((len(put_in),) * 4)
     gain = np.subtract.outer(put_in, taken_out)
+    stays = [np.diag(gate.matrix)[:: len(put_in) + 1] == 1 for gate in chain.layers]
+    if (vacua := np.flatnonzero(np.all([*stays, values[0] == values[1]], axis=0))).size:
+        gain -= gain[vacua[0], vacua[0]]
     return float(np.einsum("a,b,abcd,ac->", laws[0], laws[1], first_gate, gain))
 
 

@@ -166,6 +166,22 @@ def test_the_current_is_what_every_gate_between_cells_moves():
         assert chain.steady_current(n, **model) == pytest.approx(0.4 * pair[2] - 0.9 * pair[1])
 
 
+@pytest.mark.parametrize(("rho", "mu"), [(0, 0), (0.5, 0.2)])
+def test_particles_that_turn_their_charge_in_every_swap_carry_the_whole_current(rho, mu):
+    turned = [0, 2, 1]
+    gate = Gate.from_permutation([3 * turned[b] + turned[a] for a in range(3) for b in range(3)])
+    model = {**hard_core(rho, rho / 2, mu, 0, 0), "gate": gate}
+    rightward = chain.steady_current(6, **model, observable=[[0, 1, 0], [0, 0, 0]])
+    leftward = chain.steady_current(6, **model, observable=[[0, 0, 0], [0, 1, 0]])
+    assert (rightward, leftward) == pytest.approx(((rho + mu) / 2, -rho / 4), abs=1e-13)
+
+
+def test_a_pair_that_turns_particles_into_holes_and_back_has_the_current_of_a_swap():
+    model = {"left": ProductState([0.3, 0.7]), "right": ProductState([0.9, 0.1])}
+    gate = Gate.from_permutation("3 1 2 0")
+    assert chain.steady_current(6, **model, gate=gate) == pytest.approx(0.6, abs=1e-13)
+
+
 @pytest.mark.parametrize(("d", "kind"), [(2, "ss"), (3, "ps"), (4, "pp")])
 def test_a_simulation_reaches_the_steady_means(d, kind):
     rng = np.random.default_rng(0)

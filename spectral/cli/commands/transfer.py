@@ -56,6 +56,9 @@ def command(
     By default it leaves out tails whose chances are below 1e-15. --exact shows every charge that
     is possible, and --samples the range that was drawn. --plot draws the distribution beside the
     Gaussian of its mean and variance, also with --cumulants.
+
+    With tunnelling the errors of floats are absolute, so a small chance has fewer right digits
+    than are printed, and one below about 1e-15 is 0. For those use --exact, or logpmf in Python.
     """
     rest = {"mu_left": mu_left, "mu_right": mu_right, "tunnelling": tunnelling}
     physics = options.read_densities(rho, rho_left, rho_right) | rest

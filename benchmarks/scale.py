@@ -4,10 +4,15 @@ import numpy as np
 
 import spectral
 from benchmarks.harness import best_times, peak_memory, show_bytes, show_seconds
-from spectral import exact, montecarlo, precise, ring
+from spectral import Gate, ProductState, chain, exact, montecarlo, precise, ring
 
 QUENCH = {"rho": "1/3", "mu_left": 0, "mu_right": "1/5"}
 SIDES = {"rho_left": 0.6, "rho_right": 0.3, "mu_left": 0.3, "mu_right": -0.1}
+
+RULE = {"gate": Gate.from_permutation("0 2 1 6 4 7 8 5 3")}
+CHARGE = [[0, 0, 1], [0, 1, 0]]
+HALVES = {"left": ProductState([0.5, 0.4, 0.1]), "right": ProductState([0.5, 0.1, 0.4])}
+BLOCKS = spectral.blocks(rho="1/3")
 
 
 def cone(t):
@@ -22,6 +27,11 @@ def scattered(count):
 
 def judged(t):
     spectral.testing.assert_profile(spectral.profile(cone(t), t, **QUENCH), cone(t), t, **QUENCH)
+
+
+def judged_runs(count):
+    runs = np.random.default_rng(0).choice([-2, 0, 2], (count, 2), p=[0.5, 0.25, 0.25]) * [1, -1]
+    spectral.testing.assert_runs(runs, [0, 1], 0, rho=1, mu_left=-0.25, mu_right=0.25)
 
 
 JOBS = {
@@ -59,6 +69,42 @@ JOBS = {
     ),
     "`ring.cycle_counts`, n": (100, ring.cycle_counts),
     "`assert_profile`, the light cone at t": (10**5, judged),
+    "`assert_runs`, runs": (10**5, judged_runs),
+    "`charge_transfer` with tunnelling, the pmf at t": (
+        300,
+        lambda t: spectral.charge_transfer(t, **SIDES, tunnelling=0.3).pmf(t // 7),
+    ),
+    "`steady_means`, n": (10**6, lambda n: spectral.steady_means(n, **SIDES)),
+    "`.profile` of blocks, the light cone at t": (
+        10**6,
+        lambda t: BLOCKS.profile(cone(t), t, left=[0, 0], right=[1, 1]),
+    ),
+    "`.eigensystem`, momenta": (10**4, lambda n: BLOCKS.eigensystem(np.linspace(-3, 3, n))),
+    "`montecarlo.quench`, the light cone at t": (
+        300,
+        lambda t: montecarlo.quench(cone(t), t, **RULE, **HALVES, samples=1024),
+    ),
+    "`montecarlo.spreading`, t": (
+        300,
+        lambda t: montecarlo.spreading(t, **RULE, observable=CHARGE, samples=1024),
+    ),
+    "`montecarlo.chain_means` at t = 1000, n": (
+        100,
+        lambda n: montecarlo.chain_means(n, 1000, **RULE, **HALVES, samples=1024),
+    ),
+}
+# Two more sites or steps make these nine times as large.
+EXPONENTIAL_JOBS = {
+    "`.modes`, support": (8, lambda r: spectral.truncated_propagator(support=r, **RULE).modes()),
+    "`analyse`, support": (8, lambda r: spectral.analyse(**RULE, support=r, samples=0)),
+    "`cone.correlation`, the light cone at t": (
+        12,
+        lambda t: spectral.cone.correlation(cone(t), t, **RULE),
+    ),
+    "`chain.steady_state`, n": (
+        12,
+        lambda n: chain.steady_state(n, **HALVES, gate=Gate.hard_core(0.3)),
+    ),
 }
 
 
@@ -73,6 +119,7 @@ if __name__ == "__main__":
         + "| --- " * 4
         + "|"
     )
-    for name, (size, function) in JOBS.items():
-        costs = (cost(lambda n=n, function=function: function(n)) for n in (size, 10 * size))
+    for name, (size, function) in (JOBS | EXPONENTIAL_JOBS).items():
+        sizes = size, 10 * size if name in JOBS else size + 2
+        costs = (cost(lambda n=n, function=function: function(n)) for n in sizes)
         print(f"| {name} | {size} | {' | '.join(costs)} |", flush=True)

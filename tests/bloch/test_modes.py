@@ -117,3 +117,18 @@ def test_modes_stay_read_only():
     modes = pickle.loads(pickle.dumps(spectral.blocks(rho=0.5).modes()))
     with pytest.raises(ValueError, match="read-only"):
         modes.gammas[0] = 1
+
+
+@pytest.mark.parametrize("size", [2, 4])
+def test_complex_blocks_have_the_curvature_of_their_band(size):
+    parts = np.random.default_rng(size).normal(size=(2, 3, size, size)) / 8
+    a, b, c = parts[0] + 1j * parts[1]
+    a += (1 - (a + b + c).sum(axis=0)) / size  # The sum of the entries is conserved.
+    state = scipy.linalg.null_space(a + b + c - np.eye(size))[:, 0]
+    drift = ((c - b) @ state).sum() / state.sum() * np.eye(size)
+    blocks = BlockTridiagonal(a + drift, b, c - drift)  # A complex velocity would be refused.
+    modes, k = blocks.modes(), 1e-3
+    values = blocks.bands(np.array([[-k], [k]]))[:, 0]
+    nearest = values[[0, 1], abs(values - 1).argmin(axis=1)]
+    assert abs(modes.dispersions[0]) > 1e-3
+    assert_allclose(modes.gammas + 1j * modes.dispersions, -np.log(nearest).mean() / k**2, 1e-4)

@@ -133,3 +133,20 @@ def test_the_figure_shows_the_numbers_of_the_page(gate):
     drawn = [list(line.get_ydata()) for line in panels["Diffusion constant, truncated"].lines]
     assert drawn == [list(trend.diffusion_constants.values()) for trend in found.trends]
     assert np.array_equal(panels["A history"].images[0].get_array(), found.history)
+
+
+def test_a_support_is_checked_for_three_steps_more():
+    gate = Gate.from_permutation(np.random.default_rng(0).permutation(64))
+    found = analyse(gate, support=3, samples=0)
+    assert list(found.closure.errors) == list(range(1, found.checked_to - 3 + 1)) == [1, 2]
+
+
+def test_a_rule_that_closes_can_miss_a_finite_quench():
+    gate, x = Gate.from_permutation("0 1 6 3 4 7 2 5 8"), np.arange(-4, 6)
+    closure = analyse(gate, support=1, samples=0).closure
+    left, right = ProductState([0.6, 0.3, 0.1]), ProductState([0.1, 0.3, 0.6])
+    start = [np.repeat([law[1] - law[2], law[0] - 1 / 3], 2) for law in (left.even, right.even)]
+    linear = closure.blocks.profile(x, 4, left=start[0], right=start[1])[:, :2].sum(axis=1)
+    exact = spectral.cone.quench(x, 4, gate=gate, left=left, right=right)
+    assert_allclose(linear[[0, -1]], exact[[0, -1]], atol=1e-14)
+    assert abs(linear - exact).max() > 0.01

@@ -60,6 +60,15 @@ def test_subspace_iteration_takes_all_the_jordan_blocks_of_an_eigenvalue():
     assert values == pytest.approx([0.9, 0.6, 0.6, 0.6], abs=1e-8)
 
 
+def test_leading_values_that_crowd_near_the_unit_circle():
+    phases = np.exp(2j * np.pi * np.random.default_rng(0).random(2000))
+    leading = 1 - 1e-4 * np.arange(1, 4)
+    values = np.append(leading, phases * np.linspace(0.999, 0.5, len(phases)))
+    operator = aslinearoperator(scipy.sparse.diags(values))
+    found = leading_eigenvalues(operator, 3, Budget(2 * 10**7, "this size", "shrink it"))
+    assert found == pytest.approx(leading, abs=1e-12)
+
+
 def test_an_operator_that_is_far_from_normal_gives_no_pseudo_eigenvalues():
     # The eigenvalues are under 0.2 in size, and vectors with tiny residuals reach to 0.9.
     hopping = scipy.sparse.diags([0.9, 0.01], [1, -1], (250, 250))

@@ -39,8 +39,9 @@ SPARE_VALUES = 24
 """How many eigenvalues a search may hold beyond the caller's estimate."""
 
 # The spectrum is a crowded disc. A power spreads its rim out and saves most of ARPACK's own work,
-# but it buries small eigenvalues and merges those that differ by a root of unity.
-_POWERS = (7, 1)
+# but it buries small eigenvalues and merges those that differ by a root of unity. The last is for a
+# rim that is too crowded for the others, as it is beside many slow decays.
+_POWERS = (7, 1, 61)
 
 
 def vectors_needed(count: int) -> int:

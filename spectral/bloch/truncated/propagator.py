@@ -284,7 +284,7 @@ class TruncatedPropagator(PickledAsFields):
         this support's estimates, so compare several. The cost is some hundred products a charge.
 
         A chance below 1e-6 may hide a decay from doubles. Up to 400 strings that takes decimals and
-        up to a minute, and above it may be refused.
+        up to a minute, and above it may be refused. A gate's entry below 1e-14 counts as rounding.
 
         >>> import spectral
         >>> state = spectral.ProductState.from_density((0.6, 0.3))

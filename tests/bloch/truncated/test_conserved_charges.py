@@ -51,9 +51,9 @@ def test_a_nearly_conserved_charge_is_never_counted(max_bytes):
         gate = Gate((1 - noise) * Gate.hard_core().matrix + noise / 9)
         return truncated_propagator(support=3, gate=gate, max_bytes=max_bytes).conserved_charges()
 
-    assert charges(1e-6).shape == (0, 36)
-    with pytest.raises(np.linalg.LinAlgError, match="nearly conserves"):
-        charges(1e-10)
+    for noise in 1e-6, 1e-10, 1e-13:
+        assert charges(noise).shape == (0, 36)
+    assert charges(1e-16).shape == (5, 36)  # Rounding errors in a gate's matrix break nothing.
 
 
 def test_too_many_charges_to_hold_are_refused_early():

@@ -1,4 +1,4 @@
-"""Modes and diffusion in states with a chance that doubles cannot resolve."""
+"""Modes and diffusion in models with a chance that doubles cannot resolve."""
 
 import numpy as np
 import pytest
@@ -40,6 +40,25 @@ def test_what_only_a_rare_digit_changes_is_not_conserved():
     state = ProductState([common, common, 1e-12], [common, 1e-12, common])
     step = truncated_propagator(support=2, gate=UNSOLVED, state=state)
     assert len(step.modes().velocities) == len(step.conserved_densities()) == 1
+
+
+def test_a_state_that_is_kept_only_to_rounding_has_its_modes():
+    def gammas(first, second):
+        state = ProductState([first, second, 1e-12], [first, 1e-12, second])
+        return truncated_propagator(support=2, gate=UNSOLVED, state=state).modes().gammas
+
+    assert_allclose(gammas(0.5, 0.5 - 1e-12), gammas(0.5 - 5e-13, 0.5 - 5e-13), rtol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("stay", "hop"), [(1 - 1e-9, 1e-9), (1 - 1e-12, 1e-12), (1e-9, 1 - 1e-9), (1e-12, 1 - 1e-12)]
+)
+def test_a_rare_move_leaves_symmetric_exclusion_its_one_mode(stay, hop):
+    gate = Gate(stay * np.eye(4) + hop * np.eye(4)[[0, 2, 1, 3]])
+    step = truncated_propagator(support=3, gate=gate)
+    assert len(step.conserved_charges()) == 1
+    assert_allclose(step.modes().diffusion_constants, [hop / stay], rtol=1e-12)
+    assert_allclose(step.diffusion_constant(), hop / stay, rtol=1e-12)
 
 
 @pytest.mark.parametrize(

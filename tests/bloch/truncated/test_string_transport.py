@@ -100,8 +100,7 @@ def test_nearly_free_particles_are_not_taken_for_free_ones(support):
         return truncated_propagator(support=support, gate=gate).diffusion_constant()
 
     assert constant("0.999999") == pytest.approx(1.5e6 - 1, rel=1e-7)
-    with pytest.raises(np.linalg.LinAlgError, match="nearly conserves"):
-        constant("0.9999999999")
+    assert constant("0.9999999999") == pytest.approx(1.5e10 - 1, rel=1e-6)
 
 
 def test_the_scale_and_the_mean_of_an_observable_cost_no_digits():

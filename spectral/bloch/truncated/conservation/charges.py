@@ -1,7 +1,7 @@
-"""What a step conserves and how that moves, also in states with very small chances.
+"""What a step conserves and how that moves, also in models with very small chances.
 
-A rare digit can be all that breaks a charge. The step then changes it by less than rounding can
-show, so the charges of such a state come from a model that has the same ones and no rare digit,
+A rare digit or move can be all that breaks a charge. The step then changes it by less than rounding
+can show, so the charges of such a model come from one that has the same ones and no small chance,
 and their modes from decimals.
 """
 
@@ -33,6 +33,8 @@ T = TypeVar("T")
 
 RARE = 1e-3
 """Powers of a larger chance cannot jump the range in which the solvers refuse a slow decay."""
+STRAY = 1e-14
+"""A smaller entry of a gate may be a rounded 0, which should not break its charges."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +62,7 @@ class Conservation:
         """Rows in the step's own strings, the shortest first."""
         if not self.step.dimension:
             return np.empty((0, 0))
-        rare = self._has_rare_digits()
+        rare = self._has_small_chances()
         rows = self._converted_charges() if rare else fixed_vectors(self.step, self.max_bytes)
         return _shortest_first(rows, self.step.strings.spans())
 
@@ -98,7 +100,7 @@ class Conservation:
         try:
             return in_doubles()
         except np.linalg.LinAlgError:
-            is_untried = self._has_rare_digits() and not is_very_rare
+            is_untried = self._has_small_chances() and not is_very_rare
             if is_untried and (expansion := self._precise_expansion()):
                 return in_decimals(expansion)
             raise
@@ -114,20 +116,20 @@ class Conservation:
         if not 0 < count <= precise.MAX_CHARGES:
             return None
         needed = precise.ENTRY_BYTES * step.dimension**2
-        check_memory(needed, self.max_bytes, "a state with so small a chance", "lower the support")
+        check_memory(needed, self.max_bytes, "a model with so small a chance", "lower the support")
         return precise.PreciseExpansion.of(self.layers, self.state, step.support, count)
 
     def _modes(self) -> Modes:
-        if self._has_rare_digits() and not (count := len(self.exact_charges().rows)):
+        if self._has_small_chances() and not (count := len(self.exact_charges().rows)):
             return no_modes(self.step.dimension)
         found = modes(self.step, self.max_bytes)
-        if self._has_rare_digits() and len(found.charges) > count:
+        if self._has_small_chances() and len(found.charges) > count:
             raise _too_rare()
         return found
 
     def _spreading_rate(self, density: Floats) -> float:
         step, rate = self.step, spreading_rate(self.step, density, self.max_bytes)
-        if rate == np.inf and self._has_rare_digits():
+        if rate == np.inf and self._has_small_chances():
             current = step.part(1)(density) - step.part(-1)(density)
             if np.linalg.norm(self._converted_charges() @ current) <= CONSERVED:
                 raise _too_rare()
@@ -136,9 +138,11 @@ class Conservation:
     def _smallest_chance(self) -> float:
         states = self.state, halfway_state(self.state, self.layers)
         chances = np.array([(each.even, each.odd) for each in states])
-        return float(chances[chances > 0].min())
+        move = min(gate.matrix[gate.matrix > 0].min() for gate in self.layers)
+        # A move breaks a charge at first order, so it must be rarer than a digit to go unseen.
+        return float(min(chances[chances > 0].min(), move if STRAY < move < RARE**2 else 1))
 
-    def _has_rare_digits(self) -> bool:
+    def _has_small_chances(self) -> bool:
         return self._smallest_chance() < RARE
 
     def _converted_charges(self) -> Floats:
@@ -183,9 +187,9 @@ def _shortest_first(rows: Floats, spans: Integers) -> Floats:
 
 def _too_rare(others: str = "conserved_densities and correlation") -> np.linalg.LinAlgError:
     return np.linalg.LinAlgError(
-        "state has a chance so small that rounding cannot tell a conserved charge from one that "
-        "only this rare digit breaks: use a smaller support, or a chance that is 0 or larger. In "
-        f"this state {others} still work"
+        "state or gate has a chance so small that rounding cannot tell a conserved charge from one "
+        "that only this rare event breaks: use a smaller support, or a chance that is 0 or larger. "
+        f"For this model {others} still work"
     )
 
 

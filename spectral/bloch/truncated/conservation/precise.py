@@ -1,4 +1,4 @@
-"""Modes and diffusion in decimals, where a rare digit makes some decay too slow for doubles.
+"""Modes and diffusion in decimals, where a small chance makes some decay too slow for doubles.
 
 The perturbation theory is that of `spectral.bloch.modes`. Its γ may then differ by dozens of orders
 of magnitude, so its small eigenvalue problems need the digits too.
@@ -87,8 +87,8 @@ class PreciseExpansion:
         charges = self.charges.astype(float)
         if np.linalg.norm(density - (charges @ density) @ charges) > CONSERVED:
             raise ValueError(
-                f"{name} is not conserved by this gate, though only a rare digit changes it: pass "
-                "one of conserved_densities(), or a state in which that digit has the chance 0"
+                f"{name} is not conserved by this gate, though only a rare digit or move changes "
+                "it: pass one of conserved_densities(), or give that event the chance 0"
             )
         with digits(self.precision):
             weights = self.charges @ as_decimals(density)

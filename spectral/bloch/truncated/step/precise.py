@@ -17,7 +17,7 @@ import numpy as np
 from spectral.bloch.truncated.basis.letters import Alphabet
 from spectral.bloch.truncated.step.string_step import StringStep
 from spectral.model.gate import Layers
-from spectral.model.product_state import ProductState
+from spectral.model.product_state import KEPT, ProductState
 from spectral.numerics.extended.decimals import Decimals, as_decimals, digits, rounding_unit
 from spectral.numerics.extended.fixed_point import BITS, FixedPoint
 from spectral.numerics.solvers.eigenvalues.more_digits import MoreDigits, Product
@@ -25,7 +25,7 @@ from spectral.numerics.solvers.eigenvalues.more_digits import MoreDigits, Produc
 SMALL = 0.05
 """A momentum or a chance under this may split a Jordan block by less than doubles can see."""
 MAX_DENOMINATOR = 10**7
-MAX_ADJUSTMENT = 1e-12
+MAX_ADJUSTMENT = 10 * KEPT
 """The share by which a chance may be moved, so that the gates keep the state exactly."""
 
 _FIXED_POINT_DIGITS = BITS // 3

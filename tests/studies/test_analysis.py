@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 
 import spectral
 from spectral import Gate, ProductState, analyse
+from spectral.studies.analysis.wording import changing
 from tests.model.random_models import random_model
 from tests.montecarlo.models import SIX_VERTEX, SIX_VERTEX_STATE, UNSOLVED
 
@@ -54,6 +55,47 @@ def test_few_supports_and_few_samples_prove_nothing():
     assert "too few to tell if it has settled" in verdict
     assert "too few samples" in verdict
     assert "agrees" not in verdict
+
+
+def exchange(d, hop):
+    identity = np.eye(d * d)
+    swap = identity.reshape(d, d, -1).swapaxes(0, 1).reshape(d * d, -1)
+    return Gate((1 - hop) * identity + hop * swap)
+
+
+def test_many_modes_get_no_more_than_was_measured():
+    verdict = analyse(exchange(6, 1e-12), support=1, t=4, samples=128, rng=0).verdict
+    assert "too few supports to tell if 𝒟 has settled, and the simulation saw no" in verdict
+
+
+def test_slow_decays_end_the_scan_as_charges_do():
+    found = analyse(exchange(2, 1e-12), samples=0)
+    assert (found.support, found.notes) == (5, ())
+    assert_allclose(found.modes[5].diffusion_constants, [1e-12], rtol=1e-9)
+    assert "too slowly to be measured" in found.verdict
+
+
+def test_moduli_that_agree_near_1_give_no_time_of_decay():
+    gate = exchange(2, 1e-7)
+    found = analyse(gate, support=3, samples=0)
+    gaps = [1 - abs(values[0]) for values in found.resonances.values()]
+    assert max(gaps) > 2 * min(gaps)
+    assert "decay time" not in found.verdict
+
+
+def test_values_that_have_not_settled_are_seen_to_differ():
+    assert changing([2.31912, 2.31904, 2.319]) == "2.3191, 2.319 and 2.319"
+
+
+def test_no_mode_is_given_for_a_charge_that_a_stray_entry_breaks():
+    found = analyse(exchange(2, 1e-16), support=1, samples=0)
+    assert (len(found.densities[1]), found.modes) == (1, {})
+    assert "Set them to 0" in found.notes[0]
+
+
+def test_a_gate_that_is_slow_to_simulate_gets_a_shorter_time():
+    found = analyse(exchange(16, 0.3), support=1, samples=4, rng=0)
+    assert max(found.trends[0].simulated) == 64
 
 
 @pytest.mark.parametrize("rule", ["0 1 6 3 4 7 2 5 8", "0 3 5 1 7 4 2 8 6", "0 6 1 2 5 3 7 4 8"])

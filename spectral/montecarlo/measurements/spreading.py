@@ -101,30 +101,30 @@ def spreading(
     run = read_run(samples, rng, workers, executor, progress, fewest=FEWEST_SAMPLES)
     variance = susceptibility(charge, kept)
     if variance <= _ROUNDING**2 * Probe(charge.table**2).mean(kept) or not variance:
-        raise _no_charge("is the same in all configurations of this state")
+        raise _no_charge("is the same in all configurations of this state, so nothing spreads")
 
     currents = _Currents(
         engine=engine_for(layers),
         law=CellLaw.of(kept),
         charge=charge,
         bond=BondCurrent(charge, layers, kept),
-        cells=_ring_cells(steps, charge, layers, kept),
+        cells=ring_cells(steps, charge.span, layers, kept),
         times=(steps // 2, steps),
     ).with_rough_drift()
     fit = Regression(run.gather(currents, Products.pooled))
     if not fit.variance_of_x > _ROUNDING**2 * currents.cells * variance:
-        raise _no_charge(f"was the same in all {run.samples} samples")
+        raise _no_charge(f"was the same in all {run.samples} samples, so nothing was measured")
     return _summary(fit, currents, currents.cells * variance)
 
 
 def _no_charge(reason: str) -> ValueError:
     return ValueError(
-        f"the sum of observable {reason}, so nothing spreads: pass a state in which it varies "
-        "more, or another observable"
+        f"the sum of observable {reason}: pass a state in which it varies more, or another "
+        "observable"
     )
 
 
-def _ring_cells(t: int, charge: Probe, layers: Layers, state: ProductState) -> int:
+def ring_cells(t: int, span: int, layers: Layers, state: ProductState) -> int:
     """So many that the current is nearly Gaussian, and its variance as well measured as it can be.
 
     Past 2t + 2·span + 2 cells there is no bias. But the currents through up to 2t bonds share their
@@ -134,7 +134,7 @@ def _ring_cells(t: int, charge: Probe, layers: Layers, state: ProductState) -> i
     move = min(gate.matrix[gate.matrix > 0].min() for gate in layers)
     rarest = site * min(t * move * site, 1) if move < 1 else site
     for_events = _EVENTS / max(rarest, _EVENTS / _MOST_CELLS_FOR_EVENTS)
-    return 5 * (t + charge.span) + math.ceil(for_events)
+    return 5 * (t + span) + math.ceil(for_events)
 
 
 @dataclass(frozen=True)

@@ -124,6 +124,8 @@ def _conserved(found: Analysis) -> Iterator[str]:
         yield f"… and {len(oscillations) - _MOST_ROWS} more."
     if searched:
         yield f"They were sought {listed(searched)}."
+    if oscillations:
+        yield "A decay by less than 1e-9 in a step is not told from none."
 
 
 def _oscillation(each: Oscillation) -> str:

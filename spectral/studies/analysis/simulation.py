@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,6 +16,8 @@ from spectral.studies.analysis.wording import numbered
 _DEFAULT_TIME, _SHORT_TIME, _FEW_SAMPLES = 1024, 16, 256
 _MOST_WORK = 6 * _DEFAULT_TIME**2
 """By default, for t² of each mode that spreads, with the cheapest gates."""
+_MOST_GATE_WORK = 3 * 10**8
+"""The same for the gates on one sample's rings, which a table or a rare event makes costly."""
 
 
 @dataclass(frozen=True)
@@ -48,16 +51,27 @@ class Simulation:
             if modes:
                 notes.append(f"{numbered(sorted(modes))}: no simulation, since {reason}.")
         t, result = self.t or self._default_time(len(spreads & set(fit))), list(trends)
+        failed = defaultdict(list)
         for mode in fit:
-            with noting_failure(notes, f"No simulation of mode {mode}"):
+            failures: list[str] = []
+            with noting_failure(failures, "no simulation"):
                 result[mode] = self._simulated(trends[mode], t)
+            for failure in failures:
+                failed[failure].append(mode)
+        notes.extend(f"{numbered(modes)}: {failure}" for failure, modes in failed.items())
         return tuple(result)
 
     def _default_time(self, modes: int) -> int:
         """It depends on the model alone, so that a seed gives the same page on any machine."""
+        from spectral.montecarlo.engines import engine_for
+        from spectral.montecarlo.measurements.spreading import ring_cells
+
         is_cheap = self.layers.is_reversible and self.state.local_dim <= 4
-        t = _DEFAULT_TIME
-        while t > _SHORT_TIME and modes * (1 if is_cheap else 16) * t**2 > _MOST_WORK:
+        t, work = _DEFAULT_TIME, modes * engine_for(self.layers).gate_work
+        while t > _SHORT_TIME and (
+            modes * (1 if is_cheap else 16) * t**2 > _MOST_WORK
+            or work * t * ring_cells(t, 1, self.layers, self.state) > _MOST_GATE_WORK
+        ):
             t //= 2
         return t
 

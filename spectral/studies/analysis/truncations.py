@@ -19,7 +19,8 @@ RIM = 1 - 1e-9
 """An eigenvalue of at least this modulus does not decay."""
 RESONANCES = 4
 
-# Where the scan ends by default. The solvers cost about a dimension for each charge.
+# Where the scan ends by default. The solvers cost about a dimension for each charge,
+# and for each observable that decays too slowly to be told from one.
 _LAST_SUPPORT, _MOST_DIMENSIONS, _MOST_WORK, _MOST_CHARGES = 12, 9000, 24_000, 24
 
 
@@ -60,7 +61,7 @@ def scan_supports(
     scan, step = Scan(), first
     with progress_bar(last or 0, "supports", shown=progress) as advance:
         for support in count(first.support + 1):
-            _add(scan, step, notes)
+            charges = _add(scan, step, notes)
             advance(1)
             if step.support == last:
                 break
@@ -71,7 +72,7 @@ def scan_supports(
             except MemoryError:
                 notes.append(f"The support {support} does not fit in max_bytes.")
                 break
-            if last is None and not _is_quick(step, len(scan.latest_densities)):
+            if last is None and not _is_quick(step, charges):
                 break
     return scan
 
@@ -85,7 +86,8 @@ def _is_quick(step: TruncatedPropagator, charges: int) -> bool:
     )
 
 
-def _add(scan: Scan, step: TruncatedPropagator, notes: list[str]) -> None:
+def _add(scan: Scan, step: TruncatedPropagator, notes: list[str]) -> int:
+    """Add a support, and give the number of its eigenvalues that round to 1."""
     support, known = step.support, scan.latest_densities
     scan.propagators[support] = step
     with noting_failure(notes, f"No modes at support {support}"):
@@ -93,11 +95,18 @@ def _add(scan: Scan, step: TruncatedPropagator, notes: list[str]) -> None:
     with noting_failure(notes, f"No densities at support {support}"):
         is_known = support in scan.modes and len(scan.modes[support].charges) == len(known)
         scan.densities[support] = known if is_known else tuple(step.conserved_densities())
+        if support in scan.modes and len(scan.modes[support].charges) > len(scan.latest_densities):
+            del scan.modes[support]
+            notes.append(
+                f"No modes at support {support}: entries of the gate as small as rounding errors "
+                "break some charges. Set them to 0 if they are such errors."
+            )
     with noting_failure(notes, f"No resonances at support {support}"):
-        _add_resonances(scan, step)
+        return _add_resonances(scan, step)
+    return len(scan.latest_densities)
 
 
-def _add_resonances(scan: Scan, step: TruncatedPropagator) -> None:
+def _add_resonances(scan: Scan, step: TruncatedPropagator) -> int:
     charges = len(scan.latest_densities)
     wanted = charges + max(map(len, scan.on_circle.values()), default=0) + RESONANCES
     while True:
@@ -111,3 +120,4 @@ def _add_resonances(scan: Scan, step: TruncatedPropagator) -> None:
     # A value that rounds to 1 and is no charge decays very slowly, and must not be lost.
     slow = [*values[~decays & is_one][charges:], *values[decays]]
     scan.resonances[step.support] = np.array(slow[:RESONANCES], np.complex128)
+    return max(charges, int(is_one.sum()))

@@ -9,7 +9,15 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from spectral.studies.analysis.trends import Trend
-from spectral.studies.analysis.wording import counted, listed, number, numbered, with_error
+from spectral.studies.analysis.truncations import RIM
+from spectral.studies.analysis.wording import (
+    changing,
+    counted,
+    listed,
+    number,
+    numbered,
+    with_error,
+)
 
 if TYPE_CHECKING:
     from spectral.montecarlo.estimates import Estimate
@@ -108,7 +116,7 @@ def _by_support(trend: Trend) -> Iterator[str]:
         steps = [later - earlier for earlier, later in pairwise(values.values())][-4:]
         keeps_rising = len(steps) == 4 and min(steps) > 0 and sum(steps[2:]) > 0.6 * sum(steps[:2])
         yield (
-            f"𝒟 has not settled: it is {listed([number(values[r]) for r in supports])} at the "
+            f"𝒟 has not settled: it is {changing([values[r] for r in supports])} at the "
             f"supports {listed(supports)}"
             + (", and keeps rising, so it may be infinite." if keeps_rising else ".")
         )
@@ -165,9 +173,15 @@ def _meaning(z: Estimate) -> str:
 def _in_short(trend: Trend) -> str:
     """The same findings with no numbers, so that many modes can share them."""
     values, run = trend.diffusion_constants, trend.spreading
-    text = "𝒟 is the same at the last three supports" if _is_steady(values) else "𝒟 has not settled"
+    text = "too few supports to tell if 𝒟 has settled"
+    if _is_steady(values):
+        text = "𝒟 is the same at the last three supports"
+    elif _moves(values):
+        text = "𝒟 has not settled"
     if run is None or not _can_judge(trend):
         return f"{text}, and no simulation checks it"
+    if not run.diffusion_constant.mean:
+        return f"{text}, and the simulation saw no spreading"
     differs = _differs(run.diffusion_constant, trend.diffusion_constant)
     text += f", the simulation {'disagrees' if differs else 'agrees'}, and "
     if run.exponent is None:
@@ -189,11 +203,19 @@ def _relaxation(found: Analysis) -> Iterator[str]:
     moduli = {r: float(abs(values).max(initial=0)) for r, values in found.resonances.items()}
     supports = list(moduli)[-3:]
     last, modulus = supports[-1], moduli[supports[-1]]
+    gaps = [1 - moduli[r] for r in supports]
+    # Near 1 the moduli agree long before the times of decay do.
+    has_one_rate = _is_steady(moduli) and max(gaps) <= 1.001 * min(gaps)
     if not len(found.resonances[last]):
         yield f"Nothing decays at k = 0, up to support {last}."
     elif _is_steady(moduli) and modulus < 1e-7:
-        yield f"At the supports {listed(supports)} all resonances are 0, so the rest dies out."
-    elif _is_steady(moduli) and modulus < 1 - 1e-9:
+        yield (
+            f"At the supports {listed(supports)} all resonances are 0: the rest dies out, or "
+            "outgrows the support."
+        )
+    elif modulus >= RIM:
+        yield f"At support {last} something that is no charge decays too slowly to be measured."
+    elif has_one_rate:
         yield (
             f"The leading resonance has the modulus {number(modulus)} at the supports "
             f"{listed(supports)}, which is a decay time of {-1 / math.log(modulus):.3g} steps."
@@ -206,9 +228,8 @@ def _relaxation(found: Analysis) -> Iterator[str]:
     else:
         text = (
             f"No rate of relaxation is established: the leading resonance has the modulus "
-            f"{listed([number(moduli[r]) for r in supports])} at the supports {listed(supports)}."
+            f"{changing([moduli[r] for r in supports])} at the supports {listed(supports)}."
         )
-        gaps = [1 - moduli[r] for r in supports]
         if any(trend.diffusion_constant for trend in found.trends) and gaps[-1] < gaps[0]:
             text += " Beside a charge that spreads it usually tends to 1."
         elif gaps[-1] < min(gaps[0] / 4, 0.01):
@@ -220,8 +241,9 @@ def _closure(found: Analysis) -> Iterator[str]:
     if found.closes_at is not None:
         yield (
             f"It closes at support {found.closes_at}: those blocks give the exact correlation of "
-            f"every one-site observable up to t = {found.checked_to}. That is no proof for later "
-            "times, and says nothing of longer observables or of a finite quench."
+            f"every one-site observable up to t = {found.checked_to}, to 1e-12 of its variance. "
+            "That is no proof for later times, and says nothing of longer observables or of a "
+            "finite quench."
         )
     elif found.closure.errors:
         yield f"It does not close at any support up to {max(found.closure.errors)}."

@@ -17,6 +17,15 @@ def number(value: float) -> str:
     return f"{value:.10g}" if text in ("1", "-1") else text
 
 
+def changing(values: Sequence[float]) -> str:
+    """A list of numbers, with enough digits to show that they differ."""
+    for digits in range(4, 11):
+        words = [number(value) if digits == 4 else f"{value:.{digits}g}" for value in values]
+        if len(set(words)) > 1:
+            break
+    return listed(words)
+
+
 def exact_number(value: float) -> str:
     """A short decimal or a simple fraction if it is one, and otherwise six digits."""
     text, simple = f"{value + 0.0:.6g}", Fraction(value).limit_denominator(999)

@@ -200,7 +200,7 @@ def test_what_is_not_conserved_on_every_path_is_refused(model):
     ],
 )
 def test_a_total_that_does_not_vary_is_refused(model):
-    with pytest.raises(ValueError, match="nothing spreads"):
+    with pytest.raises(ValueError, match="in which it varies more"):
         montecarlo.spreading(5, **model, samples=10, rng=1)
 
 

@@ -152,6 +152,13 @@ def test_a_part_that_fails_is_named_and_the_rest_is_given():
     assert 1 in found.modes
 
 
+def test_by_default_a_large_jordan_block_ends_the_scan():
+    found = analyse(Gate.from_permutation("0 4 8 7 3 1 5 6 2"), samples=0)
+    assert (found.support, max(found.resonances)) == (7, 6)
+    assert_allclose(found.resonances[6], 4 / 9, atol=1e-7)
+    assert "Name a support" in found.notes[-1]
+
+
 def test_without_numba_the_simulation_is_left_out():
     code = "import sys; sys.modules['numba'] = None; import spectral as s"
     script = f"{code}; print(ascii(s.analyse(None, support=1).notes))"

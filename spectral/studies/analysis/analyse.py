@@ -53,7 +53,7 @@ def analyse(
         One that the gate keeps, such as ``state.equilibrated(gate)``. By default the uniform one.
     support : int, optional
         The largest support. The default is 12 for d = 2, 8 for d = 3 and 6 for d = 4, and less if
-        there are many charges. Each site more costs about d times as much.
+        there are many charges or the eigensolver fails. Each site more costs about d times as much.
     t : int, optional
         The steps of the longest simulation, from 2 to 10^5. The default is 1024, and less for
         gates that are slow to simulate or have many modes. The cost grows as t².

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 
 import numpy as np
@@ -22,6 +22,8 @@ RESONANCES = 4
 # Where the scan ends by default. The solvers cost about a dimension for each charge,
 # and for each observable that decays too slowly to be told from one.
 _LAST_SUPPORT, _MOST_DIMENSIONS, _MOST_WORK, _MOST_CHARGES = 12, 9000, 24_000, 24
+_QUICK_BYTES = 10**8
+"""Too few for the dense eigensolver where it would take minutes."""
 
 
 @dataclass(frozen=True)
@@ -59,11 +61,15 @@ def scan_supports(
 ) -> Scan:
     """From the support of `first` to `last`, or by default for as long as that is quick."""
     scan, step = Scan(), first
+    solver_bytes = max_bytes if last else min(max_bytes, _QUICK_BYTES)
     with progress_bar(last or 0, "supports", shown=progress) as advance:
         for support in count(first.support + 1):
-            charges = _add(scan, step, notes)
+            charges = _add(scan, step, solver_bytes, notes)
             advance(1)
             if step.support == last:
+                break
+            if last is None and step.support not in scan.resonances:
+                notes.append("The scan ends at that failure. Name a support for more effort.")
                 break
             try:
                 step = truncated_propagator(
@@ -86,7 +92,7 @@ def _is_quick(step: TruncatedPropagator, charges: int) -> bool:
     )
 
 
-def _add(scan: Scan, step: TruncatedPropagator, notes: list[str]) -> int:
+def _add(scan: Scan, step: TruncatedPropagator, solver_bytes: int, notes: list[str]) -> int:
     """Add a support, and give the number of its eigenvalues that round to 1."""
     support, known = step.support, scan.latest_densities
     scan.propagators[support] = step
@@ -102,7 +108,7 @@ def _add(scan: Scan, step: TruncatedPropagator, notes: list[str]) -> int:
                 "break some charges. Set them to 0 if they are such errors."
             )
     with noting_failure(notes, f"No resonances at support {support}"):
-        return _add_resonances(scan, step)
+        return _add_resonances(scan, replace(step, _max_bytes=solver_bytes))
     return len(scan.latest_densities)
 
 

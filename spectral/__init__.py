@@ -2,8 +2,9 @@
 
 The model is that of Medenjak, Klobas and Prosen, Phys. Rev. Lett. 119, 110603 (2017). The functions
 here work in double precision. The same quantities come as fractions from `exact`, to any number of
-digits from `precise`, and by simulation from `montecarlo`. `ring` is the brute force, `testing`
-judges other simulators, and `plot` draws.
+digits from `precise`, and by simulation from `montecarlo`. `truncated_propagator` and `analyse`
+take the method to any gate, which `ring`, `chain` and `cone` solve by brute force. `testing` judges
+other simulators, and `plot` draws.
 """
 
 from importlib import import_module
@@ -11,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from spectral.common.moved import register_old_modules
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 # Everything loads on first use, so that the command line starts before NumPy does.
 _SUBPACKAGES = ("chain", "cone", "exact", "montecarlo", "plot", "precise", "ring", "testing")

@@ -1,6 +1,7 @@
 """One object of each public type, and what a user would do with it.
 
-`tests/stored/pickles-1.0/` has each as release 1.0 pickled it, fresh and after that use.
+`tests/stored/` has each as a release pickled it. Release 1.0 kept caches, so its pickles are there
+both fresh and after that use.
 """
 
 from collections.abc import Callable
@@ -9,11 +10,14 @@ from dataclasses import astuple, dataclass
 import numpy as np
 
 import spectral
-from spectral import Gate, exact, montecarlo, precise, ring
+from spectral import Gate, LocalObservable, ProductState, chain, exact, montecarlo, precise, ring
 
 SIDES = {"rho_left": "1/2", "rho_right": "1/3", "mu_left": "1/4", "mu_right": "-1/5"}
 QUENCH = {"rho": "1/3", "mu_left": "-1/5", "mu_right": "1/5"}
 RULE = (0, 2, 1, 6, 4, 7, 8, 5, 3)
+PAIR = Gate.hard_core(0.1), Gate.hard_core(0.5)
+STATE = ProductState.from_density((0.6, 0.3))
+FOUR_STATES = Gate.from_function(lambda a, b: (a, b) if a and b else (b, a), local_dim=4)
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,19 @@ def use_operator(operator):
     return operator @ vector, operator.T @ vector
 
 
+def use_analysis(found):
+    """The page's wording may change, and its numbers may not."""
+    assert "Verdict" in str(found)
+    assert spectral.plot.analysis(found).axes
+    return (
+        (found.gate, found.state, found.support, found.closes_at, found.checked_to),
+        [density.table for density in found.densities[2]],
+        (astuple(found.modes[2]), found.resonances[2], found.trends[0].diffusion_constant),
+        [each.eigenvalue for each in found.undamped.oscillations],
+        [run.velocity.samples for run in found.spreading],
+    )
+
+
 SAMPLES = {
     "gate_hard_core": Sample(Gate.hard_core, use_gate),
     "gate_tunnelling": Sample(lambda: Gate.hard_core(0.25), use_gate),
@@ -102,4 +119,46 @@ SAMPLES = {
     "precise_real": Sample(lambda: precise.profile(1, 2, **QUENCH, digits=40), use_number),
     "precise_complex": Sample(lambda: precise.bands(2, rho="1/4", digits=30)[0], use_number),
     "precise_erf_report": Sample(lambda: precise.check_erf([10, 40], **QUENCH, digits=15), str),
+    "gate_four_states": Sample(lambda: FOUR_STATES, lambda gate: (gate.images, gate.local_dim)),
+    "product_state": Sample(lambda: STATE, lambda s: (s.even, s.odd, s.is_kept_by(PAIR), hash(s))),
+    "local_observable": Sample(
+        lambda: LocalObservable(np.eye(3)), lambda q: (q.table, q("++0-"), str(q), hash(q))
+    ),
+    "modes": Sample(lambda: spectral.blocks(rho=0.25).modes(), astuple),
+    "eigensystem": Sample(
+        lambda: spectral.BlockTridiagonal([[1j]], [[2]], [[3]]).eigensystem([0.1, 0.2]), astuple
+    ),
+    "truncated_pair": Sample(
+        lambda: spectral.truncated_propagator(support=2, gate=PAIR, state=STATE),
+        lambda step: (*use_truncated(step), step.state, step.modes().gammas),
+    ),
+    "letters": Sample(lambda: spectral.truncated_propagator(support=1, state=STATE).letters, tuple),
+    "survey_record_pair": Sample(
+        lambda: next(iter(list(spectral.survey([PAIR], support=1, state=STATE)))),
+        lambda record: (record.gate, record.conserved_count, record.resonance, record.error),
+    ),
+    "charge_transfer_tunnelling": Sample(
+        lambda: spectral.charge_transfer(12, **SIDES, tunnelling=0.3), use_transfer
+    ),
+    "exact_charge_transfer_tunnelling": Sample(
+        lambda: exact.charge_transfer(4, **SIDES, tunnelling=0.3),
+        lambda law: (law.pmf([-2, 0, 3]), law.cumulants(4), repr(law)),
+    ),
+    "steady_means": Sample(lambda: spectral.steady_means(6, **SIDES), tuple),
+    "ring_operator_four_states": Sample(lambda: ring.operator(4, gate=FOUR_STATES), use_operator),
+    "chain_operator": Sample(
+        lambda: chain.operator(4, left=STATE, right=ProductState.uniform(), gate=PAIR), use_operator
+    ),
+    "spreading": Sample(
+        lambda: montecarlo.spreading(
+            4, gate=Gate.hard_core(1), observable=[[1, 0, 0], [0, 0, 0]], samples=64, rng=1
+        ),
+        lambda run: (astuple(run.velocity), astuple(run.diffusion_constant), run.exponent),
+    ),
+    "analysis": Sample(
+        lambda: spectral.analyse(
+            Gate.from_permutation("0 5 3 7 8 6 1 2 4"), support=2, t=4, samples=64, rng=1
+        ),
+        use_analysis,
+    ),
 }

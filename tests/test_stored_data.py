@@ -28,6 +28,20 @@ def test_an_old_profile_is_read_whole(path, cli):
     assert "PASSED: 18 of 18" in cli("check old --rho 1/3 --mu-left -1/5 --mu-right 1/5").out
 
 
+@pytest.mark.parametrize("path", sorted(STORED.glob("junction-*")), ids=lambda path: path.name)
+def test_an_old_junction_is_read_whole(path, cli):
+    shutil.copy(path, "old")
+    sides = "--rho-left 0.6 --rho-right 0.3 --mu-left 0.4 --mu-right -0.2 --tunnelling 0.1"
+    assert "PASSED: 22 of 22" in cli(f"check old {sides}").out
+
+
+@pytest.mark.parametrize("path", sorted(STORED.glob("blocks-*")), ids=lambda path: path.name)
+def test_old_blocks_are_read_whole(path, cli):
+    shutil.copy(path, "old")
+    own, papers = (cli(f"bands {model} -k 1").rows[0] for model in ("--blocks old", "--rho 3/4"))
+    assert [*map(float, own.values())] == pytest.approx([*map(float, papers.values())])
+
+
 def test_the_calls_that_old_pickles_of_precise_make_still_work():
     assert type(precise.kernel(0, 1, rho=0.5)) is Real
     assert str(Real(3, -2, 5)) == "0.75000"

@@ -36,11 +36,6 @@ def read_bytes(path: str | os.PathLike[str], max_bytes: int = MAX_FILE_BYTES) ->
     return _read_all(sys.stdin.buffer, max_bytes)
 
 
-def read_text(stream: IO[bytes], max_bytes: int = MAX_FILE_BYTES) -> str:
-    """The text of an open file, as `to_text` gives it."""
-    return to_text(_read_all(stream, max_bytes))
-
-
 def to_text(content: bytearray) -> str:
     """The text, with every line ended by a plain newline and with plain spaces and minus signs."""
     if content.startswith(_BINARY):

@@ -56,10 +56,10 @@ def test_fractions_print_past_pythons_limit_on_digits(cli):
     assert float(numerator / denominator) == pytest.approx(close)
 
 
-def test_the_length_of_all_fractions_together_is_limited(cli, monkeypatch):
-    monkeypatch.setattr("spectral.cli.routes.profile.MAX_PRINTED_DIGITS", 1000)
-    assert cli(f"{QUENCH} -t 100 --exact --x-min 1 --x-max 10").status == 0
-    assert "use --digits" in cli(f"{QUENCH} -t 100 --exact --x-min 1 --x-max 11").refusal
+def test_the_length_of_all_fractions_together_is_limited(cli):
+    line = "profile --rho 1/2 --mu-left 1e-3000 --mu-right 0 -t 1 --exact --x-max 0"
+    assert cli(f"{line} --x-min -40").status == 0
+    assert "use --digits" in cli(f"{line} --x-min -40000").refusal
 
 
 @pytest.mark.parametrize("physics", [QUENCH, JUNCTION, f"{JUNCTION} --tunnelling 0.4"])

@@ -29,7 +29,7 @@ fuzz = settings(max_examples=150, deadline=None, derandomize=True, database=None
 
 def read(content, **options):
     return read_table(
-        decoding.read_text(io.BytesIO(content.encode() if isinstance(content, str) else content)),
+        decoding.to_text(bytearray(content.encode() if isinstance(content, str) else content)),
         **options,
     )
 
@@ -173,7 +173,7 @@ def test_limits(piece, count):
 
 def test_a_file_that_is_too_large_is_refused():
     with pytest.raises(ValueError, match="past the limit"):
-        decoding.read_text(io.BytesIO(b"0 0.5"), max_bytes=4)
+        decoding.read_bytes(__file__, max_bytes=4)
 
 
 @pytest.mark.parametrize(

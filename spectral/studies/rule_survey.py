@@ -48,7 +48,10 @@ class SurveyRecord:
     conserved_count: int | None
     """The number of conserved charges within the support, or None if the solver failed."""
     resonance: float | None
-    """The largest modulus below 1 − 1e-9, 0 if there is none, or None if the solver failed."""
+    """The largest modulus below 1 − 1e-9, 0 if there is none, or None if the solver failed.
+
+    It is 1 if a charge is broken more weakly than that.
+    """
     yang_baxter: bool
     """Whether the gate satisfies the braid relation, or each gate of a pair does."""
     error: str | None
@@ -232,6 +235,8 @@ def _alone(model: _Model, support: int, max_bytes: int) -> _Finding:
         values = resonances(step, 0, count + 1, max_bytes, wanted=_past_the_rim)
     except (np.linalg.LinAlgError, MemoryError) as error:
         return _Finding(None, None, str(error) or "out of memory")
+    if np.count_nonzero(abs(values - 1) <= 1 - RIM) > count:  # Some decay is too slow to resolve.
+        return _Finding(count, 1.0)
     return _Finding(count, _resonance(values))
 
 

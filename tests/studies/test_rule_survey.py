@@ -97,11 +97,20 @@ def test_an_endless_stream_is_read_as_it_is_needed():
 
 
 def test_a_failure_is_marked_and_spoils_no_other_record():
-    blurred = Gate((1 - 1e-10) * Gate.hard_core().matrix + 1e-10 / 9)
-    before, failed, after = survey([GATES[0], blurred, GATES[1]], support=2)
-    assert [before, after] == list(survey(GATES[:2], support=2))
-    assert (failed.gate, failed.conserved_count, failed.resonance) == (blurred, None, None)
-    assert "not converged" in failed.error
+    still, room = Gate(np.eye(9)), {"support": 6, "max_bytes": 2**23}  # Too little for its charges.
+    before, failed, after = survey([CHAOTIC, still, CHAOTIC], **room)
+    assert [before] == [after] == list(survey([CHAOTIC], **room))
+    assert (failed.gate, failed.conserved_count, failed.resonance) == (still, None, None)
+    assert before.error is None
+    assert "max_bytes" in failed.error
+
+
+@pytest.mark.parametrize("noise", [1e-5, 1e-10, 1e-12])
+def test_a_weakly_broken_charge_is_the_leading_resonance(noise):
+    blurred = Gate((1 - noise) * Gate.hard_core().matrix + noise / 9)
+    (record,) = survey([blurred], support=2)
+    assert record.conserved_count == 0
+    assert record.resonance == pytest.approx((1 - noise) ** 2, abs=1e-9)
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,7 @@ import numpy as np
 from spectral.common.arrays import Floats
 from spectral.common.memory import check_memory
 from spectral.common.scalars import show_limit
+from spectral.numerics.chunks import largest_divisor
 
 MAX_UPDATES = 10**12
 """The most entries that the gates of one call may pass over, which takes about ten minutes."""
@@ -160,6 +161,6 @@ def _sum_last(joint: Floats, size: int) -> Floats:
 def _sum_first(joint: Floats, size: int) -> Floats:
     """Sum over the leading axis of this size, in stages that keep the rounding small."""
     while size > 1:
-        part = next(n for n in range(min(size, _SUMMED_AT_ONCE), 0, -1) if size % n == 0)
+        part = largest_divisor(size, _SUMMED_AT_ONCE)
         joint, size = np.ones(part) @ joint.reshape(part, -1), size // part
     return joint

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import lru_cache, partial
 from operator import itemgetter
 from typing import Any, TypeAlias, cast
 
@@ -99,6 +99,12 @@ def larger(a: Any, b: Any) -> Floats:
     if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
         return cast(Floats, np.maximum(a, b))
     return scalar(a if a > b else b)
+
+
+@lru_cache(maxsize=1024)
+def largest_divisor(number: int, at_most: int) -> int:
+    """The size of the largest equal pieces that a count splits into, which is at least 1."""
+    return next(i for i in range(max(min(number, at_most), 1), 0, -1) if number % i == 0)
 
 
 def _each(change: Callable[[Any], Any], parameters: Iterable[Any]) -> list[Any]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-import scipy
 from numpy.typing import NDArray
 
 from spectral.bloch.block_tridiagonal import BlockTridiagonal
@@ -14,6 +13,7 @@ from spectral.bloch.truncated.basis.strings import Strings
 from spectral.bloch.truncated.step.layer import Layer
 from spectral.bloch.truncated.step.string_step import SHIFTS, StringStep
 from spectral.common.arrays import Floats
+from spectral.numerics.solvers.null_space import singular_rows
 
 UNCOUPLED = 1e-11
 """What a block takes out of a subspace, from a unit vector, may be dropped below this."""
@@ -96,7 +96,7 @@ def _invariant_subspace(blocks: Floats, start: Floats) -> Floats:
         outside = np.vstack([outside, *(new @ blocks.swapaxes(1, 2))])
         for _ in range(2):
             outside -= outside @ basis.T @ basis
-        lengths, directions = _singular_rows(outside)
+        lengths, directions = singular_rows(outside)
         if lengths[0] <= UNCOUPLED:
             return basis
         # A short direction has few digits. It waits, since it may yet be reached by a longer way.
@@ -106,11 +106,3 @@ def _invariant_subspace(blocks: Floats, start: Floats) -> Floats:
         new = np.linalg.qr((new - new @ basis.T @ basis).T)[0].T
         basis = np.vstack([basis, new])
     return basis
-
-
-def _singular_rows(matrix: Floats) -> tuple[Floats, Floats]:
-    try:
-        _, lengths, rows = np.linalg.svd(matrix, full_matrices=False)
-    except np.linalg.LinAlgError:  # This driver is several times slower, and converges more often.
-        _, lengths, rows = scipy.linalg.svd(matrix, full_matrices=False, lapack_driver="gesvd")
-    return lengths, rows

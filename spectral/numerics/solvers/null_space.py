@@ -44,12 +44,17 @@ def fixed_vectors(operator: Operator, budget: Budget) -> Floats:
 
 def dense_fixed_vectors(matrix: Floats) -> Floats:
     """`fixed_vectors` of a matrix."""
-    change = np.eye(len(matrix)) - matrix
-    try:
-        _, changes, rows = np.linalg.svd(change)
-    except np.linalg.LinAlgError:  # The default driver is the faster, and fails now and then.
-        _, changes, rows = scipy.linalg.svd(change, lapack_driver="gesvd")
+    changes, rows = singular_rows(np.eye(len(matrix)) - matrix)
     return rows[len(rows) - count_fixed(changes) :]
+
+
+def singular_rows(matrix: Floats) -> tuple[Floats, Floats]:
+    """The falling singular values, and the right singular vector of each as a row."""
+    try:
+        _, values, rows = np.linalg.svd(matrix, full_matrices=False)
+    except np.linalg.LinAlgError:  # The default driver is the faster, and fails now and then.
+        _, values, rows = scipy.linalg.svd(matrix, full_matrices=False, lapack_driver="gesvd")
+    return values, rows
 
 
 def count_fixed(changes: Floats) -> int:

@@ -11,13 +11,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from spectral.bloch.truncated.basis.strings import Strings
 from spectral.common.arrays import Floats
+from spectral.numerics.chunks import largest_divisor
 
 _SMALL_PRODUCT = 900_000
 """Up to about so many multiplications stay in the cache, and BLAS does them without copies."""
@@ -40,7 +40,7 @@ class Product(NamedTuple):
         if self.source.shape[-1] == 1:  # The batch serves as the columns, which saves calls.
             views = self.source.swapaxes(-1, -3), self.target.swapaxes(-1, -3)
         columns = views[0].shape[-1]
-        width = _divisor(columns, _SMALL_PRODUCT // max(rows * inner, 1))
+        width = largest_divisor(columns, _SMALL_PRODUCT // max(rows * inner, 1))
         source, target = (
             view.reshape(*view.shape[:-1], columns // width, width).swapaxes(-2, -3)
             for view in views
@@ -167,8 +167,3 @@ def _bulk_pairs(long: Strings) -> int:
 
 def _view(space: Floats, *shape: int) -> Floats:
     return space[..., : math.prod(shape)].reshape(*space.shape[:-1], *shape)
-
-
-@lru_cache(maxsize=1024)
-def _divisor(number: int, at_most: int) -> int:
-    return next(i for i in range(max(min(number, at_most), 1), 0, -1) if number % i == 0)

@@ -66,7 +66,7 @@ class ProductState:
         laws = []
         for density, charge in zip(_for_both(rho, "rho"), _for_both(mu, "mu"), strict=True):
             exact = scalar_probability(density, "rho")
-            laws.append(_charged_site(exact, scalar_mean_charge(charge, "mu", exact)))
+            laws.append(charged_site(exact, scalar_mean_charge(charge, "mu", exact)))
         return cls(even=laws[0], odd=laws[1])
 
     @property
@@ -197,5 +197,6 @@ def _for_both(value: Numbers, name: str) -> list[object]:
     return list(value)  # type: ignore[arg-type]
 
 
-def _charged_site(rho: Fraction, mu: Fraction) -> list[Fraction]:
+def charged_site(rho: Fraction, mu: Fraction) -> list[Fraction]:
+    """The chances of 0, + and −."""
     return [1 - rho, (rho + mu) / 2, (rho - mu) / 2]

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spectral.model.gate import Layers
 from spectral.model.hard_core.parameters import scalar_mean_charge, scalar_probability
-from spectral.model.product_state import ProductState
+from spectral.model.product_state import ProductState, charged_site, read_state
 from spectral.montecarlo.engines import bits, kernels
 from spectral.montecarlo.engines.bits import Words
 
@@ -55,7 +56,7 @@ class Medium(NamedTuple):
 
     @property
     def law(self) -> CellLaw:
-        site = SiteLaw([1 - self.rho, (self.rho + self.mu) / 2, (self.rho - self.mu) / 2])
+        site = SiteLaw(charged_site(self.rho, self.mu))
         return CellLaw(site, site)
 
 
@@ -70,6 +71,14 @@ class Sides(NamedTuple):
 
     left: CellLaw
     right: CellLaw
+
+
+def read_states(*, left: object, right: object, layers: Layers) -> Sides:
+    """Check the product states on the two sides of any gate."""
+    return Sides(
+        left=CellLaw.of(read_state(left, layers, "left")),
+        right=CellLaw.of(read_state(right, layers, "right")),
+    )
 
 
 def read_sides(*, rho_left: object, rho_right: object, mu_left: object, mu_right: object) -> Sides:

@@ -13,12 +13,12 @@ from spectral.common.seeds import Seed
 from spectral.common.underflow import ignoring_underflow
 from spectral.model.gate import Gates, read_layers
 from spectral.model.observables import Observable, read_site_values
-from spectral.model.product_state import ProductState, read_state
+from spectral.model.product_state import ProductState
 from spectral.model.state_space import read_sites
 from spectral.montecarlo.engines import Engine, engine_for
 from spectral.montecarlo.estimates import Estimate, Moments
 from spectral.montecarlo.lattice import LEFT, RIGHT, Ring, words_per_cell
-from spectral.montecarlo.laws import CellLaw, Sides
+from spectral.montecarlo.laws import Sides, read_states
 from spectral.montecarlo.points import MAX_CELLS, MAX_POINTS
 from spectral.montecarlo.probes import Probe, normalised
 from spectral.montecarlo.runs import read_run
@@ -94,10 +94,7 @@ def chain_means(
             "for a simulation: ask for fewer times at once"
         )
     layers = read_layers(gate)
-    ends = Sides(
-        left=CellLaw.of(read_state(left, layers, "left")),
-        right=CellLaw.of(read_state(right, layers, "right")),
-    )
+    ends = read_states(left=left, right=right, layers=layers)
     (even, odd), units = normalised(read_site_values(observable, layers.site))
     run = read_run(samples, rng, workers, executor, progress)
 

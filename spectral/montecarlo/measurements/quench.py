@@ -13,12 +13,12 @@ from spectral.common.seeds import Seed
 from spectral.common.underflow import ignoring_underflow
 from spectral.model.gate import Gates, read_layers
 from spectral.model.observables import Observable
-from spectral.model.product_state import ProductState, read_state
+from spectral.model.product_state import ProductState
 from spectral.montecarlo.engines import Engine, engine_for
 from spectral.montecarlo.engines.hard_core import read_hard_core
 from spectral.montecarlo.estimates import Estimate, Moments
 from spectral.montecarlo.lattice import Window, words_per_cell
-from spectral.montecarlo.laws import CellLaw, Sides, read_medium, read_sides
+from spectral.montecarlo.laws import Sides, read_medium, read_sides, read_states
 from spectral.montecarlo.points import Points, check_cells, read_points
 from spectral.montecarlo.probes import CHARGE, Probe, read_observable
 from spectral.montecarlo.runs import Run, read_run
@@ -77,10 +77,7 @@ def quench(
     [2. 1. 1. 1. 1. 0.]
     """
     layers = read_layers(gate)
-    sides = Sides(
-        left=CellLaw.of(read_state(left, layers, "left")),
-        right=CellLaw.of(read_state(right, layers, "right")),
-    )
+    sides = read_states(left=left, right=right, layers=layers)
     probe, units = read_observable(observable, layers.site)
     run = read_run(samples, rng, workers, executor, progress)
     return units.of_mean(_simulate(x, t, sides, engine_for(layers), probe, run))

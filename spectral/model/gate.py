@@ -170,6 +170,11 @@ class Layers(NamedTuple):
         return self.within.images is not None and self.across.images is not None
 
     @property
+    def smallest_chance(self) -> float:
+        """Of a move that can occur."""
+        return float(min(gate.matrix[gate.matrix > 0].min() for gate in self))
+
+    @property
     def as_argument(self) -> Gates:
         """What a user would pass as ``gate=``."""
         return self.within if self.within == self.across else (self.within, self.across)

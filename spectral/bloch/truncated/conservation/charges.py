@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -51,7 +52,7 @@ class Conservation:
         evened = _evened_out(self.layers, self.state, self.step.support)
         step, state = evened or (self.step, self.state)
         rows = fixed_vectors(step, self.max_bytes) if step.dimension else np.empty((0, 0))
-        if len(rows) and not evened and self._smallest_chance() < RARE**2:
+        if len(rows) and not evened and self._smallest_chance < RARE**2:
             raise _too_rare("blocks and correlation")
         tables = state.local_dim ** (step.support + 1) // max(step.dimension, 1)
         job = f"the densities of {len(rows)} charges"
@@ -62,7 +63,7 @@ class Conservation:
         """Rows in the step's own strings, the shortest first."""
         if not self.step.dimension:
             return np.empty((0, 0))
-        rare = self._has_small_chances()
+        rare = self._has_small_chances
         rows = self._converted_charges() if rare else fixed_vectors(self.step, self.max_bytes)
         return _shortest_first(rows, self.step.strings.spans())
 
@@ -94,13 +95,13 @@ class Conservation:
         self, in_doubles: Callable[[], T], in_decimals: Callable[[precise.PreciseExpansion], T]
     ) -> T:
         """Decimals are slow, so they wait for doubles to fail, unless those may not notice it."""
-        is_very_rare = self._smallest_chance() < RARE**2
+        is_very_rare = self._smallest_chance < RARE**2
         if is_very_rare and (expansion := self._precise_expansion()):
             return in_decimals(expansion)
         try:
             return in_doubles()
         except np.linalg.LinAlgError:
-            is_untried = self._has_small_chances() and not is_very_rare
+            is_untried = self._has_small_chances and not is_very_rare
             if is_untried and (expansion := self._precise_expansion()):
                 return in_decimals(expansion)
             raise
@@ -120,30 +121,32 @@ class Conservation:
         return precise.PreciseExpansion.of(self.layers, self.state, step.support, count)
 
     def _modes(self) -> Modes:
-        if self._has_small_chances() and not (count := len(self.exact_charges().rows)):
+        if self._has_small_chances and not (count := len(self.exact_charges().rows)):
             return no_modes(self.step.dimension)
         found = modes(self.step, self.max_bytes)
-        if self._has_small_chances() and len(found.charges) > count:
+        if self._has_small_chances and len(found.charges) > count:
             raise _too_rare()
         return found
 
     def _spreading_rate(self, density: Floats) -> float:
         step, rate = self.step, spreading_rate(self.step, density, self.max_bytes)
-        if rate == np.inf and self._has_small_chances():
+        if rate == np.inf and self._has_small_chances:
             current = step.part(1)(density) - step.part(-1)(density)
             if np.linalg.norm(self._converted_charges() @ current) <= CONSERVED:
                 raise _too_rare()
         return rate
 
+    @cached_property
     def _smallest_chance(self) -> float:
         states = self.state, halfway_state(self.state, self.layers)
         chances = np.array([(each.even, each.odd) for each in states])
-        move = min(gate.matrix[gate.matrix > 0].min() for gate in self.layers)
+        move = self.layers.smallest_chance
         # A move breaks a charge at first order, so it must be rarer than a digit to go unseen.
         return float(min(chances[chances > 0].min(), move if STRAY < move < RARE**2 else 1))
 
+    @property
     def _has_small_chances(self) -> bool:
-        return self._smallest_chance() < RARE
+        return self._smallest_chance < RARE
 
     def _converted_charges(self) -> Floats:
         """Orthonormal rows in the step's own strings, from `exact_charges`."""

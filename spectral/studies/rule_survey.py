@@ -17,7 +17,7 @@ from spectral.bloch.truncated.basis.letters import alphabets
 from spectral.bloch.truncated.conservation.charges import Conservation
 from spectral.bloch.truncated.propagator import read_support
 from spectral.bloch.truncated.step.precise import SMALL, smallest_chance
-from spectral.bloch.truncated.step.spectrum import as_operator, budget, resonances
+from spectral.bloch.truncated.step.spectrum import RIM, as_operator, budget, resonances
 from spectral.bloch.truncated.step.string_step import StringStep
 from spectral.common.arrays import Complexes
 from spectral.common.memory import MAX_BYTES, read_max_bytes
@@ -31,9 +31,6 @@ from spectral.numerics.solvers.budget import DENSE_COPIES, vector_bytes
 from spectral.numerics.solvers.eigenvalues import reserve_eigenvalues
 from spectral.numerics.solvers.eigenvalues.dense import dense_eigenvalues, two_spectra
 from spectral.numerics.solvers.null_space import count_fixed
-
-RIM = 1 - 1e-9
-"""An eigenvalue of at least this modulus does not decay."""
 
 MAX_BATCH = 512
 BATCH_ENTRIES = 2**17

@@ -11,12 +11,11 @@ import numpy as np
 
 from spectral.bloch.modes import Modes
 from spectral.bloch.truncated.propagator import TruncatedPropagator, truncated_propagator
+from spectral.bloch.truncated.step.spectrum import RIM
 from spectral.common.arrays import Complexes
 from spectral.common.progress import progress_bar
 from spectral.model.observables import LocalObservable
 
-RIM = 1 - 1e-9
-"""An eigenvalue of at least this modulus does not decay."""
 RESONANCES = 4
 
 # Where the scan ends by default. The solvers cost about a dimension for each charge,

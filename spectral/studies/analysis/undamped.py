@@ -13,11 +13,12 @@ import numpy as np
 import scipy
 
 from spectral.bloch.truncated.propagator import TruncatedPropagator
+from spectral.bloch.truncated.step.spectrum import RIM
 from spectral.common.arrays import Complexes
 from spectral.model.observables import LocalObservable
 from spectral.model.site import Site
 from spectral.model.words import terms_of
-from spectral.studies.analysis.truncations import RIM, Scan, noting_failure
+from spectral.studies.analysis.truncations import Scan, noting_failure
 
 LONGEST_PERIOD = 6
 """In cells, of the momenta that are searched."""

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
+from spectral.bloch.truncated.step.spectrum import RIM
 from spectral.studies.analysis.trends import Trend
-from spectral.studies.analysis.truncations import RIM
 from spectral.studies.analysis.wording import (
     changing,
     counted,

@@ -12,6 +12,9 @@ from spectral.numerics import solvers
 from spectral.numerics.solvers.budget import Operator
 from spectral.numerics.solvers.eigenvalues.clusters import Wanted
 
+RIM = 1 - 1e-9
+"""An eigenvalue of at least this modulus does not decay."""
+
 
 def resonances(
     step: StringStep, k: float, count: int, max_bytes: int, *, wanted: Wanted | None = None

@@ -12,6 +12,7 @@ from spectral.cli import options
 from spectral.cli.files import new_figure, replacing, save_figure
 from spectral.cli.models import read_rule, read_state
 from spectral.cli.tables.matrices import read_matrix
+from spectral.cli.tables.writing import choose_format
 from spectral.common.memory import MAX_BYTES
 from spectral.common.scalars import whole_number
 from spectral.model import product_state
@@ -88,8 +89,7 @@ def command(
         progress=options.wants_progress(),
         max_bytes=max_bytes,
     )
-    is_json_file = output is not None and output.suffix.lower() == ".json"
-    if page_format == "json" or (page_format is None and is_json_file):
+    if choose_format(page_format, output) == "json":
         text = json.dumps(plain_data(found), allow_nan=False) + "\n"
     else:
         text = f"{found}\n"

@@ -17,10 +17,10 @@ from spectral.cli.tables.reading.table import Table, read_table
 from spectral.common.arrays import Floats
 from spectral.common.scalars import show, whole_number
 from spectral.model.coordinates import scalar_time
+from spectral.testing.bounds import MAX_SAMPLES
 from spectral.testing.profiles import ALPHA, ATOL, judge_profile
+from spectral.testing.profiles.comparison import MAX_CHARGE
 from spectral.testing.profiles.verdict import Verdict
-
-_LARGEST_CHARGE = 2  # Of a cell.
 
 
 @click.command("check")
@@ -85,8 +85,8 @@ def _check_stderr(table: Table, samples: str | None, batches: str | None) -> Non
             "column out with --columns"
         )
     name = "samples" if batches is None else "batches"
-    count = whole_number(batches or samples, name, minimum=2, maximum=10**18)
-    largest = _LARGEST_CHARGE / math.sqrt(count - 1)
+    count = whole_number(batches or samples, name, minimum=2, maximum=MAX_SAMPLES)
+    largest = MAX_CHARGE / math.sqrt(count - 1)
     table.refuse(
         "stderr",
         stderr - table.rounding["stderr"] > largest * (1 + 1e-6),

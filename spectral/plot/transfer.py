@@ -9,29 +9,31 @@ from typing import Any
 import numpy as np
 
 from spectral.plot.canvas import Axes, Curve, caption, marker_for, palette, typeset, whole_ticks
-from spectral.transport.counting.transfer import charge_transfer
+from spectral.transport.counting.transfer import ChargeTransfer
 
 _LEAST_VISIBLE = 1e-4
 """Of the largest chance, on a linear axis."""
 
 
 def draw_distributions(
-    ax: Axes, curves: Sequence[Curve], physics: dict[str, Any], *, log: bool, whole: bool
+    ax: Axes,
+    curves: Sequence[Curve],
+    laws: Sequence[ChargeTransfer | None],
+    physics: dict[str, Any],
+    *,
+    log: bool,
+    whole: bool,
 ) -> None:
-    """Draw chances from any route, each with the Gaussian of its exact mean and variance dashed.
+    """Draw chances from any route, each with the Gaussian of its law's mean and variance dashed.
 
     A simulation is drawn as points, with the exact chances as a line. Of `whole` distributions, a
     linear axis leaves out the tails that it cannot show.
     """
     gaussians = []
-    for curve, colour in zip(curves, palette(len(curves)), strict=True):
+    for curve, law, colour in zip(curves, laws, palette(len(curves)), strict=True):
         label = f"$t = {typeset(curve.t)}$"
         shown = curve.y > (_LEAST_VISIBLE * curve.y.max() if whole and not log else 0)
         j, chances = curve.x[shown], curve.y[shown]
-        try:
-            law = charge_transfer(curve.t, **physics)
-        except ValueError:  # A simulation with tunnelling reaches later times.
-            law = None
         if curve.stderr is None:
             ax.plot(j, chances, marker=marker_for(j), ms=3, lw=1.3, color=colour, label=label)
         else:

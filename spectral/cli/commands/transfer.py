@@ -11,7 +11,7 @@ import numpy as np
 from spectral.cli import options
 from spectral.cli.files import new_figure, save_figure
 from spectral.cli.routes.choice import Route
-from spectral.cli.routes.transfer import Distribution, distribution_by
+from spectral.cli.routes.transfer import Distribution, distribution_by, law_in_floats
 from spectral.cli.tables.writing import Arrays, by_time, write_table
 from spectral.common.scalars import show_limit, whole_number
 from spectral.model.coordinates import scalar_time
@@ -67,7 +67,8 @@ def command(
         options.refuse_beside("--cumulants", "j_min", "j_max")
         order = whole_number(cumulants, "--cumulants", minimum=1)
     options.refuse_without_plot("log")
-    at_time = distribution_by(Route(**route_options), options.as_two_densities(physics), order)
+    sides = options.as_two_densities(physics)
+    at_time = distribution_by(Route(**route_options), sides, order)
     figure = new_figure(plot) if plot else None
     steps = [scalar_time(t) for t in times]
     first, last = (
@@ -75,7 +76,7 @@ def command(
         for text, name in ((j_min, "--j-min"), (j_max, "--j-max"))
     )
 
-    tables, pictured = [], []
+    tables, pictured, laws = [], [], []
     for t in steps:
         distribution = at_time(t)
         if order is None:
@@ -85,6 +86,7 @@ def command(
             tables.append({"order": np.arange(1, order + 1), **cumulant_columns})
         if plot:
             pictured.append(tables[-1] if order is None else distribution.usual_rows())
+            laws.append(law_in_floats(distribution, t, sides))
     if plot and figure:
         from spectral.plot.canvas import Curve
         from spectral.plot.transfer import draw_distributions
@@ -94,8 +96,7 @@ def command(
             for t, rows in zip(steps, pictured, strict=True)
         ]
         whole = first is None and last is None
-        sides = options.as_two_densities(physics)
-        draw_distributions(figure.subplots(), curves, sides, log=log, whole=whole)
+        draw_distributions(figure.subplots(), curves, laws, sides, log=log, whole=whole)
         save_figure(figure, plot)
     write_table(by_time(steps, tables), table_format, output)
 

@@ -56,6 +56,18 @@ def distribution_by(
     return lambda t: _InFloats(charge_transfer(t, **physics))
 
 
+def law_in_floats(
+    distribution: Distribution, t: int, physics: dict[str, Any]
+) -> ChargeTransfer | None:
+    """The law to draw beside a distribution. If that has one, its tables serve again."""
+    if isinstance(distribution, _InFloats):
+        return distribution.law
+    try:
+        return charge_transfer(t, **physics)
+    except ValueError:  # A simulation with tunnelling reaches later times.
+        return None
+
+
 @dataclass(frozen=True)
 class _InFloats:
     law: ChargeTransfer

@@ -3,10 +3,7 @@
 import numpy as np
 
 from spectral import Gate, ProductState
-
-
-def random_permutation(d, rng):
-    return Gate.from_permutation(rng.permutation(d * d))
+from tests.model.random_models import random_permutation
 
 
 def random_gate(d, rng, outcomes=2):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from spectral import Gate, ProductState
+from tests.model import random_models
 from tests.model.random_models import MODELS, joint_law, random_model, stepped
 
 
@@ -29,9 +30,9 @@ def between(even, odd, halfway_even, halfway_odd):
 
 
 def six_vertex(right=0.7, left=0.2, density=0.3):
-    matrix = [[1, 0, 0, 0], [0, 1 - left, left, 0], [0, right, 1 - right, 0], [0, 0, 0, 1]]
     odds = density / (1 - density) * (1 - right) / (1 - left)
-    return Gate(matrix), ProductState([1 - density, density], [1 / (1 + odds), odds / (1 + odds)])
+    state = ProductState([1 - density, density], [1 / (1 + odds), odds / (1 + odds)])
+    return random_models.six_vertex(right, left), state
 
 
 ALL = {f"{kind}-{d}": random_model(d, kind) for d, kind in MODELS} | {

@@ -3,16 +3,9 @@ import pytest
 
 from spectral import Gate, ProductState, truncated_propagator
 from tests.bloch.truncated.sample_gates import CHAOTIC
+from tests.montecarlo.models import SIX_VERTEX, SIX_VERTEX_STATE
 
-
-def six_vertex():
-    matrix = np.eye(4)
-    matrix[1:3, 1:3] = [[0.8, 0.2], [0.7, 0.3]]
-    odds = 0.3 / 0.7 * 0.3 / 0.8
-    return {
-        "gate": Gate(matrix),
-        "state": ProductState([0.7, 0.3], [1 / (1 + odds), odds / (1 + odds)]),
-    }
+KEPT_SIX_VERTEX = {"gate": SIX_VERTEX, "state": SIX_VERTEX_STATE}
 
 
 @pytest.mark.parametrize("max_bytes", [10**9, 500_000], ids=["dense", "matrix-free"])
@@ -24,7 +17,7 @@ def six_vertex():
         {"gate": Gate.from_permutation("035846271")},  # A drift
         {"gate": CHAOTIC},
         {"gate": Gate.hard_core(0.4), "state": ProductState.from_density((0.6, 0.3), (0.2, 0.1))},
-        six_vertex() | {"support": 6},
+        KEPT_SIX_VERTEX | {"support": 6},
     ],
 )
 def test_the_modes_are_those_of_the_blocks(model, max_bytes):
@@ -51,7 +44,7 @@ def test_the_hard_core_drifts_between_two_densities():
 
 
 def test_the_six_vertex_model_has_one_velocity_and_no_limit_of_its_diffusion():
-    found = [truncated_propagator(support=s, **six_vertex()).modes() for s in (3, 6, 9)]
+    found = [truncated_propagator(support=s, **KEPT_SIX_VERTEX).modes() for s in (3, 6, 9)]
     assert [modes.velocities.item() for modes in found] == pytest.approx([0.2754717] * 3, abs=1e-7)
     assert np.all(np.diff([modes.gammas.item() for modes in found]) > 1e-3)
 
